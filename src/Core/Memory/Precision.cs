@@ -1,0 +1,19 @@
+namespace RandSimd;
+
+/// <summary>Facts about the two supported element types.</summary>
+internal static class Precision
+{
+    public static void Require<T>()
+    {
+        if (typeof(T) != typeof(float) && typeof(T) != typeof(double))
+        {
+            throw new NotSupportedException($"Elements must be float or double, not {typeof(T).Name}.");
+        }
+    }
+
+    /// <summary>The gap between 1 and the next number.</summary>
+    public static double Epsilon<T>() => typeof(T) == typeof(float) ? 1.0 / (1 << 23) : 1.0 / (1L << 52);
+
+    public static double ToDouble<T>(this T value)
+        where T : unmanaged, IFloatingPointIeee754<T> => double.CreateTruncating(value);
+}

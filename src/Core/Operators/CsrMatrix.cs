@@ -1,0 +1,79 @@
+namespace RandSimd;
+
+/// <summary>A sparse matrix in compressed sparse row form, with each row's columns strictly increasing.</summary>
+/// <remarks>The structure is checked once, and products trust it: do not change the offsets or indices afterwards.</remarks>
+/// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
+public sealed class CsrMatrix<T> : StoredMatrix<T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    /// <summary>Wraps the caller's memory, which is not copied.</summary>
+    /// <param name="rows">The number of rows.</param>
+    /// <param name="columns">The number of columns.</param>
+    /// <param name="rowOffsets">rows + 1 positions: row i is stored from rowOffsets[i] up to rowOffsets[i + 1].</param>
+    /// <param name="columnIndices">Each entry's column, from 0, strictly increasing within a row.</param>
+    /// <param name="values">Each entry's value.</param>
+    /// <exception cref="ArgumentException">The structure is malformed; the message says where.</exception>
+    public CsrMatrix(int rows, int columns, ReadOnlyMemory<int> rowOffsets, ReadOnlyMemory<int> columnIndices, ReadOnlyMemory<T> values)
+        : base(rows, columns)
+    {
+        _ = LinearOperator.Csr(rows, columns, rowOffsets.Span, columnIndices.Span, values.Span);
+        CsrStructure.RequireSortedRows(rowOffsets.Span, columnIndices.Span);
+        RowOffsets = rowOffsets;
+        ColumnIndices = columnIndices;
+        Values = values;
+    }
+
+    /// <summary>Where each row starts, and the entry count at the end.</summary>
+    public ReadOnlyMemory<int> RowOffsets { get; }
+
+    /// <summary>Each stored entry's column.</summary>
+    public ReadOnlyMemory<int> ColumnIndices { get; }
+
+    /// <summary>Each stored entry's value.</summary>
+    public ReadOnlyMemory<T> Values { get; }
+
+    /// <summary>The same matrix as a view, without checking it again.</summary>
+    public CsrOperator<T> AsOperator() => new(Columns, RowOffsets.Span, ColumnIndices.Span, Values.Span);
+
+    /// <inheritdoc/>
+    public override void Apply(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace = default) =>
+        AsOperator().Apply(input, output, workspace);
+
+    /// <inheritdoc/>
+    public override void ApplyTransposed(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace = default) =>
+        AsOperator().ApplyTransposed(input, output, workspace);
+
+    /// <inheritdoc/>
+    public override long CountNonZeros() => Reductions.CountNonZeros(Values.Span);
+
+    /// <inheritdoc/>
+    public override double FrobeniusNorm() => Reductions.Norm(Values.Span.AsBlock(1, Values.Length));
+
+    /// <inheritdoc/>
+    public override bool IsSymmetric()
+    {
+        if (Rows != Columns)
+        {
+            return false;
+        }
+
+        ReadOnlySpan<int> offsets = RowOffsets.Span, indices = ColumnIndices.Span;
+        ReadOnlySpan<T> values = Values.Span;
+        for (int i = 0; i < Rows; i++)
+        {
+            for (int p = offsets[i]; p < offsets[i + 1]; p++)
+            {
+                int j = indices[p];
+                int mirror = indices[offsets[j]..offsets[j + 1]].BinarySearch(i);
+                if (values[p] != (mirror < 0 ? T.Zero : values[offsets[j] + mirror]))
+                {
+                    return false;
+                }
+            }
+        }
+
+        return true;
+    }
+
+    internal override OperatorFacts Inspect(Span<T> diagonal) => OperatorFacts.Of(AsOperator(), diagonal);
+}

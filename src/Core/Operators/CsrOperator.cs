@@ -1,0 +1,70 @@
+namespace RandSimd;
+
+/// <summary>
+/// A zero-copy view of a compressed sparse row matrix, with values or with every stored entry 1.
+/// Made by <see cref="LinearOperator.Csr"/> and <see cref="LinearOperator.CsrPattern"/>.
+/// </summary>
+/// <remarks>The structure is checked once, and products trust it: do not change the offsets or indices afterwards.</remarks>
+/// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
+public readonly ref struct CsrOperator<T> : ITransposableOperator<T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    // A stored entry, or a row, costs about this many dense multiply-adds, as it waits on loads and branches.
+    private const int WorkPerEntry = 5;
+
+    /// <summary>Wraps structure that is already known to be valid.</summary>
+    internal CsrOperator(int columns, ReadOnlySpan<int> rowOffsets, ReadOnlySpan<int> columnIndices, ReadOnlySpan<T> values)
+    {
+        Precision.Require<T>();
+        Rows = rowOffsets.Length - 1;
+        Columns = columns;
+        Entries = new CsrEntries<T>(rowOffsets, columnIndices, values);
+    }
+
+    /// <inheritdoc/>
+    public int Rows { get; }
+
+    /// <inheritdoc/>
+    public int Columns { get; }
+
+    internal CsrEntries<T> Entries { get; }
+
+    /// <inheritdoc/>
+    public long GetScratchLength(int width) => 0;
+
+    /// <inheritdoc/>
+    public void Apply(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace = default)
+    {
+        OperatorChecks.Product(Rows, Columns, input, output, workspace);
+        OperatorChecks.Separate(Entries.Values.AsBlock(1, Entries.Values.Length), output, "the matrix");
+        SparseProduct.Multiply(Entries, input, output, workspace.Pool);
+    }
+
+    /// <inheritdoc/>
+    public void ApplyTransposed(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace = default)
+    {
+        OperatorChecks.Product(Columns, Rows, input, output, workspace);
+        OperatorChecks.Separate(Entries.Values.AsBlock(1, Entries.Values.Length), output, "the matrix");
+        SparseProduct.MultiplyTransposed(Entries, input, output, workspace.Pool);
+    }
+
+    static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, Span<T> diagonal)
+    {
+        CsrEntries<T> entries = OperatorFacts.Self<CsrOperator<T>>(ref self).Entries;
+        for (int i = 0; i < diagonal.Length; i++)
+        {
+            T sum = T.Zero;
+            for (int p = entries.Offsets[i]; p < entries.Offsets[i + 1]; p++)
+            {
+                if (entries.Indices[p] == i)
+                {
+                    sum += entries.Values.IsEmpty ? T.One : entries.Values[p];
+                }
+            }
+
+            diagonal[i] = sum;
+        }
+
+        return new OperatorFacts(HasDiagonal: true, WorkPerEntry * ((double)entries.Indices.Length + entries.Offsets.Length));
+    }
+}

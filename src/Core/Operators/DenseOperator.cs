@@ -1,0 +1,51 @@
+namespace RandSimd;
+
+/// <summary>A zero-copy view of a row-major dense matrix. Made by <see cref="LinearOperator.Dense{T}(ReadOnlySpan2D{T})"/>.</summary>
+/// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
+public readonly ref struct DenseOperator<T> : ITransposableOperator<T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    internal DenseOperator(ReadOnlySpan2D<T> entries)
+    {
+        Precision.Require<T>();
+        Entries = entries;
+    }
+
+    /// <inheritdoc/>
+    public int Rows => Entries.Height;
+
+    /// <inheritdoc/>
+    public int Columns => Entries.Width;
+
+    internal ReadOnlySpan2D<T> Entries { get; }
+
+    /// <inheritdoc/>
+    public long GetScratchLength(int width) => 0;
+
+    /// <inheritdoc/>
+    public void Apply(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace = default)
+    {
+        OperatorChecks.Product(Rows, Columns, input, output, workspace);
+        OperatorChecks.Separate(Entries, output, "the matrix");
+        DenseProduct.Multiply(Entries, input, output, workspace.Pool);
+    }
+
+    /// <inheritdoc/>
+    public void ApplyTransposed(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace = default)
+    {
+        OperatorChecks.Product(Columns, Rows, input, output, workspace);
+        OperatorChecks.Separate(Entries, output, "the matrix");
+        DenseProduct.MultiplyTransposed(Entries, input, output, workspace.Pool);
+    }
+
+    static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, Span<T> diagonal)
+    {
+        ReadOnlySpan2D<T> entries = OperatorFacts.Self<DenseOperator<T>>(ref self).Entries;
+        for (int i = 0; i < diagonal.Length; i++)
+        {
+            diagonal[i] = entries[i, i];
+        }
+
+        return new OperatorFacts(HasDiagonal: true, entries.Length);
+    }
+}

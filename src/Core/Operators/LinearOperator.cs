@@ -1,0 +1,78 @@
+namespace RandSimd;
+
+/// <summary>Makes operators from the caller's memory or code. Nothing is copied.</summary>
+public static class LinearOperator
+{
+    /// <summary>Views a row-major matrix with any stride.</summary>
+    /// <param name="entries">The matrix.</param>
+    public static DenseOperator<T> Dense<T>(ReadOnlySpan2D<T> entries)
+        where T : unmanaged, IFloatingPointIeee754<T> => new(entries);
+
+    /// <summary>Views a flat row-major matrix.</summary>
+    /// <param name="rows">The number of rows.</param>
+    /// <param name="columns">The number of columns.</param>
+    /// <param name="values">Exactly rows × columns entries, row after row.</param>
+    public static DenseOperator<T> Dense<T>(int rows, int columns, ReadOnlySpan<T> values)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(rows);
+        ArgumentOutOfRangeException.ThrowIfNegative(columns);
+        if (values.Length != (long)rows * columns)
+        {
+            Throw.Argument(nameof(values), $"A {rows} × {columns} matrix has {(long)rows * columns} entries, but there are {values.Length}.");
+        }
+
+        return new(values.AsBlock(rows, columns));
+    }
+
+    /// <summary>Views a compressed sparse row matrix, after checking its structure in O(entries).</summary>
+    /// <param name="rows">The number of rows.</param>
+    /// <param name="columns">The number of columns.</param>
+    /// <param name="rowOffsets">rows + 1 positions: row i is stored from rowOffsets[i] up to rowOffsets[i + 1].</param>
+    /// <param name="columnIndices">Each entry's column, from 0, in any order. Repeats add.</param>
+    /// <param name="values">Each entry's value.</param>
+    /// <exception cref="ArgumentException">The structure is malformed; the message says where.</exception>
+    public static CsrOperator<T> Csr<T>(int rows, int columns, ReadOnlySpan<int> rowOffsets, ReadOnlySpan<int> columnIndices, ReadOnlySpan<T> values)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        CsrStructure.Validate(rows, columns, rowOffsets, columnIndices);
+        if (values.Length != columnIndices.Length)
+        {
+            Throw.Argument(nameof(values), $"There are {columnIndices.Length} column indices but {values.Length} values.");
+        }
+
+        return new(columns, rowOffsets, columnIndices, values);
+    }
+
+    /// <summary>Views a compressed sparse row matrix whose stored entries are all 1, such as a graph's adjacency.</summary>
+    /// <param name="rows">The number of rows.</param>
+    /// <param name="columns">The number of columns.</param>
+    /// <param name="rowOffsets">rows + 1 positions: row i is stored from rowOffsets[i] up to rowOffsets[i + 1].</param>
+    /// <param name="columnIndices">Each entry's column, from 0, in any order. Repeats add.</param>
+    /// <exception cref="ArgumentException">The structure is malformed; the message says where.</exception>
+    public static CsrOperator<T> CsrPattern<T>(int rows, int columns, ReadOnlySpan<int> rowOffsets, ReadOnlySpan<int> columnIndices)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        CsrStructure.Validate(rows, columns, rowOffsets, columnIndices);
+        return new(columns, rowOffsets, columnIndices, default);
+    }
+
+    /// <summary>Views a diagonal matrix.</summary>
+    /// <param name="diagonal">Its diagonal.</param>
+    public static DiagonalOperator<T> Diagonal<T>(ReadOnlySpan<T> diagonal)
+        where T : unmanaged, IFloatingPointIeee754<T> => new(diagonal);
+
+    /// <summary>Adapts code that multiplies a whole block.</summary>
+    /// <param name="rows">The number of rows.</param>
+    /// <param name="columns">The number of columns.</param>
+    /// <param name="apply">Overwrites its second argument with A times its first.</param>
+    public static DelegateOperator<T> FromBlockProduct<T>(int rows, int columns, Action<ReadOnlySpan2D<T>, Span2D<T>> apply)
+        where T : unmanaged, IFloatingPointIeee754<T> => new(rows, columns, apply);
+
+    /// <summary>Adapts code that multiplies one vector. A block is served column by column.</summary>
+    /// <param name="rows">The number of rows.</param>
+    /// <param name="columns">The number of columns.</param>
+    /// <param name="apply">Overwrites its second argument with A times its first.</param>
+    public static DelegateOperator<T> FromVectorProduct<T>(int rows, int columns, Action<ReadOnlySpan<T>, Span<T>> apply)
+        where T : unmanaged, IFloatingPointIeee754<T> => new(rows, columns, apply);
+}

@@ -1,0 +1,57 @@
+namespace RandSimd;
+
+/// <summary>The argument checks that operators and the routines on them share.</summary>
+internal static class OperatorChecks
+{
+    /// <summary>Checks the blocks of a product with a rows × columns matrix.</summary>
+    public static void Product<T>(int rows, int columns, ReadOnlySpan2D<T> input, Span2D<T> output, in Workspace<T> workspace)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        if (input.Height != columns)
+        {
+            Throw.Argument(nameof(input), $"The input has {input.Height} rows, but a {rows} × {columns} operator needs {columns}.");
+        }
+
+        if (output.Height != rows || output.Width != input.Width)
+        {
+            Throw.Argument(nameof(output), $"The output is {output.Height} × {output.Width}, but the product is {rows} × {input.Width}.");
+        }
+
+        Separate(input, output, "the input");
+        if (workspace.Overlaps(input) || workspace.Overlaps(output))
+        {
+            Throw.Argument(nameof(workspace), $"The workspace's scratch overlaps the input or the output.");
+        }
+    }
+
+    public static void Separate<T>(ReadOnlySpan2D<T> source, Span2D<T> output, string sourceName)
+    {
+        if (Blocks.Overlap(source, output))
+        {
+            Throw.Argument(nameof(output), $"The output overlaps {sourceName}.");
+        }
+    }
+
+    /// <summary>Returns n for an n × n operator.</summary>
+    public static int Square<T, TOp>(TOp a)
+        where T : unmanaged, IFloatingPointIeee754<T>
+        where TOp : ILinearOperator<T>, allows ref struct
+    {
+        NotNull(a, nameof(a));
+        if (a.Rows != a.Columns || a.Rows < 0)
+        {
+            Throw.Argument(nameof(a), $"The matrix must be square, but is {a.Rows} × {a.Columns}.");
+        }
+
+        return a.Rows;
+    }
+
+    public static void NotNull<TOp>(TOp a, string name)
+        where TOp : allows ref struct
+    {
+        if (!typeof(TOp).IsValueType && a is null)
+        {
+            throw new ArgumentNullException(name);
+        }
+    }
+}

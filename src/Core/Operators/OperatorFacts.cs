@@ -1,0 +1,29 @@
+using System.Runtime.CompilerServices;
+
+namespace RandSimd;
+
+/// <summary>What is known of an operator without multiplying by it.</summary>
+/// <param name="HasDiagonal">Its diagonal can be read.</param>
+/// <param name="Work">The time of one mat-vec within a block, in dense multiply-adds; 0 if unknown.</param>
+internal readonly record struct OperatorFacts(bool HasDiagonal, double Work)
+{
+    /// <summary>The facts about <paramref name="a"/>. If it has a diagonal and <paramref name="diagonal"/> is not empty, fills that.</summary>
+    public static OperatorFacts Of<T, TOp>(TOp a, Span<T> diagonal)
+        where T : unmanaged, IFloatingPointIeee754<T>
+        where TOp : ILinearOperator<T>, allows ref struct
+    {
+        if (typeof(TOp).IsValueType)
+        {
+            return TOp.Inspect(ref Unsafe.As<TOp, byte>(ref a), diagonal);
+        }
+
+        return Unsafe.As<TOp, object>(ref a) is StoredMatrix<T> stored ? stored.Inspect(diagonal) : default;
+    }
+
+    /// <summary>Recovers the operator that <see cref="Of"/> passed to its own Inspect.</summary>
+    public static TOp Self<TOp>(ref byte self)
+        where TOp : allows ref struct => Unsafe.As<byte, TOp>(ref self);
+
+    /// <summary>The work of two operators applied one after the other, unknown if either is.</summary>
+    public double WorkWith(OperatorFacts other) => Work > 0 && other.Work > 0 ? Work + other.Work : 0;
+}

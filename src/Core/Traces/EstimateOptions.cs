@@ -1,0 +1,55 @@
+namespace RandSimd;
+
+/// <summary>How to estimate, and when to stop. The default asks for 1% relative error at 95% confidence.</summary>
+/// <remarks>With a budget and a tolerance, whichever is reached first ends the run. With two tolerances, meeting either is enough.</remarks>
+public readonly record struct EstimateOptions
+{
+    private const double DefaultConfidence = 0.95;
+    private const double DefaultRelativeTolerance = 0.01;
+
+    private readonly double? _confidence;
+
+    /// <summary>The method; <see cref="EstimateMethod.Auto"/> by default.</summary>
+    public EstimateMethod Method { get; init; }
+
+    /// <summary>The budget: the most products to spend with the matrix whose trace is wanted.</summary>
+    public int? MatVecs { get; init; }
+
+    /// <summary>Stop once the interval's margin is at most this share of the value's magnitude.</summary>
+    public double? RelativeTolerance { get; init; }
+
+    /// <summary>Stop once the interval's margin is at most this.</summary>
+    public double? AbsoluteTolerance { get; init; }
+
+    /// <summary>The share of seeds for which the interval must hold, between 0 and 1; 0.95 by default.</summary>
+    public double Confidence
+    {
+        get => _confidence ?? DefaultConfidence;
+        init => _confidence = value == DefaultConfidence ? null : value;
+    }
+
+    /// <summary>Picks the probes. The same seed gives the same result.</summary>
+    public ulong Seed { get; init; }
+
+    internal bool HasTolerance => MatVecs is null || RelativeTolerance is not null || AbsoluteTolerance is not null;
+
+    /// <summary>The relative tolerance in force; 0 if there is none.</summary>
+    internal double Relative => RelativeTolerance ?? (MatVecs is null && AbsoluteTolerance is null ? DefaultRelativeTolerance : 0);
+
+    internal void Validate()
+    {
+        if (Method is < EstimateMethod.Auto or > EstimateMethod.XNysTrace)
+        {
+            Throw.OutOfRange(nameof(Method), $"{Method} is not a trace method.");
+        }
+
+        if (MatVecs < 1)
+        {
+            Throw.OutOfRange(nameof(MatVecs), $"The budget must be at least 1 mat-vec, but is {MatVecs}.");
+        }
+
+        Throw.IfNotPositive(RelativeTolerance ?? 1, nameof(RelativeTolerance));
+        Throw.IfNotPositive(AbsoluteTolerance ?? 1, nameof(AbsoluteTolerance));
+        Throw.IfNotProbability(Confidence, nameof(Confidence));
+    }
+}

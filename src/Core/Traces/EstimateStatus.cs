@@ -1,0 +1,17 @@
+namespace RandSimd;
+
+/// <summary>How far an <see cref="Estimate"/> can be trusted.</summary>
+public enum EstimateStatus
+{
+    /// <summary>The interval holds, and the tolerance, if any, is met.</summary>
+    Ok,
+
+    /// <summary>There is no sampling error. The interval covers what other error there is.</summary>
+    Exact,
+
+    /// <summary>The interval holds, but the budget ended before the tolerance was met.</summary>
+    Budget,
+
+    /// <summary>An inner iteration did not settle. A side of the interval that is unknown is infinite.</summary>
+    Unconverged,
+}
