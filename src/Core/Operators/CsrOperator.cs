@@ -48,21 +48,18 @@ public readonly ref struct CsrOperator<T> : ITransposableOperator<T>
         SparseProduct.MultiplyTransposed(Entries, input, output, workspace.Pool);
     }
 
-    static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, Span<T> diagonal)
+    static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, DiagonalSum<T> diagonal)
     {
         CsrEntries<T> entries = OperatorFacts.Self<CsrOperator<T>>(ref self).Entries;
         for (int i = 0; i < diagonal.Length; i++)
         {
-            T sum = T.Zero;
             for (int p = entries.Offsets[i]; p < entries.Offsets[i + 1]; p++)
             {
                 if (entries.Indices[p] == i)
                 {
-                    sum += entries.Values.IsEmpty ? T.One : entries.Values[p];
+                    diagonal.Add(i, entries.Values.IsEmpty ? T.One : entries.Values[p]);
                 }
             }
-
-            diagonal[i] = sum;
         }
 
         return new OperatorFacts(HasDiagonal: true, WorkPerEntry * ((double)entries.Indices.Length + entries.Offsets.Length));

@@ -38,12 +38,12 @@ public readonly ref struct DenseOperator<T> : ITransposableOperator<T>
         DenseProduct.MultiplyTransposed(Entries, input, output, workspace.Pool);
     }
 
-    static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, Span<T> diagonal)
+    static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, DiagonalSum<T> diagonal)
     {
         ReadOnlySpan2D<T> entries = OperatorFacts.Self<DenseOperator<T>>(ref self).Entries;
         for (int i = 0; i < diagonal.Length; i++)
         {
-            diagonal[i] = entries[i, i];
+            diagonal.Add(i, entries[i, i]);
         }
 
         return new OperatorFacts(HasDiagonal: true, entries.Length);

@@ -33,10 +33,14 @@ public readonly ref struct DiagonalOperator<T> : ITransposableOperator<T>
     /// <inheritdoc/>
     public void ApplyTransposed(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace = default) => Apply(input, output, workspace);
 
-    static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, Span<T> diagonal)
+    static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, DiagonalSum<T> diagonal)
     {
         ReadOnlySpan<T> entries = OperatorFacts.Self<DiagonalOperator<T>>(ref self)._diagonal;
-        entries[..diagonal.Length].CopyTo(diagonal);
+        for (int i = 0; i < diagonal.Length; i++)
+        {
+            diagonal.Add(i, entries[i]);
+        }
+
         return new OperatorFacts(HasDiagonal: true, entries.Length);
     }
 }

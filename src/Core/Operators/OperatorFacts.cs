@@ -7,8 +7,8 @@ namespace RandSimd;
 /// <param name="Work">The time of one mat-vec within a block, in dense multiply-adds; 0 if unknown.</param>
 internal readonly record struct OperatorFacts(bool HasDiagonal, double Work)
 {
-    /// <summary>The facts about <paramref name="a"/>. If it has a diagonal and <paramref name="diagonal"/> is not empty, fills that.</summary>
-    public static OperatorFacts Of<T, TOp>(TOp a, Span<T> diagonal)
+    /// <summary>The facts about <paramref name="a"/>. If it has a diagonal, adds that to <paramref name="diagonal"/>.</summary>
+    public static OperatorFacts Of<T, TOp>(TOp a, DiagonalSum<T> diagonal = default)
         where T : unmanaged, IFloatingPointIeee754<T>
         where TOp : ILinearOperator<T>, allows ref struct
     {

@@ -1,0 +1,97 @@
+namespace RandSimd;
+
+/// <summary>Builds operators from operators. They nest on the stack: nothing is computed, copied or boxed.</summary>
+public static class Combinators
+{
+    /// <summary>cA.</summary>
+    /// <param name="a">The operator A.</param>
+    /// <param name="factor">The number c.</param>
+    [ForEachPrecision]
+    public static ScaledOperator<T, TOp> Scale<T, TOp>(this TOp a, T factor)
+        where T : unmanaged, IFloatingPointIeee754<T>
+        where TOp : ILinearOperator<T>, allows ref struct => new(a, factor);
+
+    /// <summary>A + sI.</summary>
+    /// <param name="a">The square operator A.</param>
+    /// <param name="shift">The number s.</param>
+    [ForEachPrecision]
+    public static ShiftedOperator<T, TOp> Shift<T, TOp>(this TOp a, T shift)
+        where T : unmanaged, IFloatingPointIeee754<T>
+        where TOp : ILinearOperator<T>, allows ref struct => new(a, shift);
+
+    /// <summary>A + B.</summary>
+    /// <param name="a">The operator A.</param>
+    /// <param name="b">The operator B, of the same shape.</param>
+    [ForEachPrecision]
+    public static SumOperator<T, TLeft, TRight> Plus<T, TLeft, TRight>(this TLeft a, TRight b)
+        where T : unmanaged, IFloatingPointIeee754<T>
+        where TLeft : ILinearOperator<T>, allows ref struct
+        where TRight : ILinearOperator<T>, allows ref struct => new(a, b);
+
+    /// <summary>AB: first B, then A.</summary>
+    /// <param name="a">The operator A.</param>
+    /// <param name="b">The operator B, with as many rows as A has columns.</param>
+    [ForEachPrecision]
+    public static ProductOperator<T, TLeft, TRight> Times<T, TLeft, TRight>(this TLeft a, TRight b)
+        where T : unmanaged, IFloatingPointIeee754<T>
+        where TLeft : ILinearOperator<T>, allows ref struct
+        where TRight : ILinearOperator<T>, allows ref struct => new(a, b);
+
+    /// <summary>Aᵀ.</summary>
+    /// <param name="a">The operator A.</param>
+    [ForEachPrecision]
+    public static TransposedOperator<T, TOp> Transpose<T, TOp>(this TOp a)
+        where T : unmanaged, IFloatingPointIeee754<T>
+        where TOp : ITransposableOperator<T>, allows ref struct => new(a);
+
+    /// <summary>AᵀA.</summary>
+    /// <param name="a">The operator A.</param>
+    [ForEachPrecision]
+    public static GramOperator<T, TOp> Gram<T, TOp>(this TOp a)
+        where T : unmanaged, IFloatingPointIeee754<T>
+        where TOp : ITransposableOperator<T>, allows ref struct => new(a);
+
+    /// <summary>Makes any operator transposable. For a symmetric one, pass it twice.</summary>
+    /// <param name="a">The operator A.</param>
+    /// <param name="transpose">An operator that applies Aᵀ. This is taken on trust.</param>
+    [ForEachPrecision]
+    public static TransposePairOperator<T, TOp, TTranspose> WithTranspose<T, TOp, TTranspose>(this TOp a, TTranspose transpose)
+        where T : unmanaged, IFloatingPointIeee754<T>
+        where TOp : ILinearOperator<T>, allows ref struct
+        where TTranspose : ILinearOperator<T>, allows ref struct => new(a, transpose);
+
+    /// <summary>Aᵖ, by p products with A.</summary>
+    /// <param name="a">The square operator A.</param>
+    /// <param name="exponent">The power p, from 0.</param>
+    [ForEachPrecision]
+    public static PolynomialOperator<T, TOp> Power<T, TOp>(this TOp a, int exponent)
+        where T : unmanaged, IFloatingPointIeee754<T>
+        where TOp : ILinearOperator<T>, allows ref struct
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(exponent);
+        return new(a, exponent, default);
+    }
+
+    /// <summary>c₀I + c₁A + c₂A² + …, by one product with A for each degree.</summary>
+    /// <param name="a">The square operator A.</param>
+    /// <param name="coefficients">c₀ first: 2A³ − 3A² − I is [−1, 0, −3, 2]. They are not copied.</param>
+    [ForEachPrecision]
+    public static PolynomialOperator<T, TOp> Polynomial<T, TOp>(this TOp a, ReadOnlySpan<T> coefficients)
+        where T : unmanaged, IFloatingPointIeee754<T>
+        where TOp : ILinearOperator<T>, allows ref struct
+    {
+        if (coefficients.IsEmpty)
+        {
+            Throw.Argument(nameof(coefficients), $"A polynomial needs at least one coefficient.");
+        }
+
+        int degree = 0;
+        for (int power = 0; power < coefficients.Length; power++)
+        {
+            Throw.IfNotFinite(coefficients[power].ToDouble(), nameof(coefficients));
+            degree = T.IsZero(coefficients[power]) ? degree : power;
+        }
+
+        return new(a, degree, coefficients);
+    }
+}

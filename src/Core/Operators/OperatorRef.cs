@@ -1,0 +1,71 @@
+using System.Runtime.CompilerServices;
+
+namespace RandSimd;
+
+/// <summary>
+/// Any operator behind one type, without boxing, so that each algorithm is compiled once for float and once for double.
+/// It points at the caller's local variable, and must not outlive the call that made it.
+/// </summary>
+internal readonly unsafe struct OperatorRef<T> : ILinearOperator<T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    private readonly void* _target;
+    private readonly delegate*<void*, ReadOnlySpan2D<T>, Span2D<T>, Workspace<T>, void> _apply;
+    private readonly delegate*<void*, int, long> _getScratchLength;
+    private readonly delegate*<void*, DiagonalSum<T>, OperatorFacts> _inspect;
+
+    private OperatorRef(
+        int rows,
+        int columns,
+        void* target,
+        delegate*<void*, ReadOnlySpan2D<T>, Span2D<T>, Workspace<T>, void> apply,
+        delegate*<void*, int, long> getScratchLength,
+        delegate*<void*, DiagonalSum<T>, OperatorFacts> inspect)
+    {
+        Rows = rows;
+        Columns = columns;
+        _target = target;
+        _apply = apply;
+        _getScratchLength = getScratchLength;
+        _inspect = inspect;
+    }
+
+    public int Rows { get; }
+
+    public int Columns { get; }
+
+    /// <summary>Refers to <paramref name="a"/>, which must be a local variable or a parameter: those do not move.</summary>
+    public static OperatorRef<T> To<TOp>(scoped ref TOp a)
+        where TOp : ILinearOperator<T>, allows ref struct =>
+        new(a.Rows, a.Columns, Unsafe.AsPointer(ref a), &Thunks<TOp>.Apply, &Thunks<TOp>.GetScratchLength, &Thunks<TOp>.Inspect);
+
+    public long GetScratchLength(int width) => _getScratchLength(_target, width);
+
+    public void Apply(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace = default) => _apply(_target, input, output, workspace);
+
+    public OperatorFacts Facts => _inspect(_target, default);
+
+    /// <summary>Reads the diagonal of a square operator whose <see cref="Facts"/> say that it has one.</summary>
+    public void GetDiagonal(Span<T> diagonal)
+    {
+        diagonal.Clear();
+        _inspect(_target, new DiagonalSum<T>(diagonal, T.One));
+    }
+
+    static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, DiagonalSum<T> diagonal)
+    {
+        OperatorRef<T> op = OperatorFacts.Self<OperatorRef<T>>(ref self);
+        return op._inspect(op._target, diagonal);
+    }
+
+    private static class Thunks<TOp>
+        where TOp : ILinearOperator<T>, allows ref struct
+    {
+        public static void Apply(void* a, ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace) =>
+            Unsafe.AsRef<TOp>(a).Apply(input, output, workspace);
+
+        public static long GetScratchLength(void* a, int width) => Unsafe.AsRef<TOp>(a).GetScratchLength(width);
+
+        public static OperatorFacts Inspect(void* a, DiagonalSum<T> diagonal) => OperatorFacts.Of(Unsafe.AsRef<TOp>(a), diagonal);
+    }
+}

@@ -1,0 +1,76 @@
+namespace RandSimd;
+
+/// <summary>A power of A, or a polynomial in it. Made by <see cref="Combinators.Power"/> and <see cref="Combinators.Polynomial"/>.</summary>
+/// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
+/// <typeparam name="TOp">The type of A.</typeparam>
+public readonly ref struct PolynomialOperator<T, TOp> : ILinearOperator<T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+    where TOp : ILinearOperator<T>, allows ref struct
+{
+    private readonly TOp _a;
+    private readonly int _degree;
+    private readonly ReadOnlySpan<T> _coefficients;
+
+    internal PolynomialOperator(TOp a, int degree, ReadOnlySpan<T> coefficients)
+    {
+        OperatorChecks.Square<T, TOp>(a);
+        _a = a;
+        _degree = degree;
+        _coefficients = coefficients;
+    }
+
+    /// <inheritdoc/>
+    public int Rows => _a.Rows;
+
+    /// <inheritdoc/>
+    public int Columns => _a.Columns;
+
+    /// <inheritdoc/>
+    public long GetScratchLength(int width) =>
+        _degree == 0 ? 0 : checked((_degree > 1 ? Scratch<T>.Block(Rows, width) : 0) + _a.GetScratchLength(width));
+
+    /// <inheritdoc/>
+    public void Apply(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace = default)
+    {
+        OperatorChecks.Product(Rows, Columns, input, output, workspace);
+        using ScratchLease<T> lease = workspace.Reserve(GetScratchLength(input.Width));
+        if (_degree == 0)
+        {
+            Elementwise.Scale(Coefficient(0), input, output, workspace.Pool);
+            return;
+        }
+
+        // Horner's rule, alternating between two blocks so that the last product lands in the output.
+        Span2D<T> spare = _degree > 1 ? workspace.Take(Rows, input.Width) : default;
+        ReadOnlySpan2D<T> sum = input;
+        T pending = Coefficient(_degree);
+        for (int power = _degree - 1; power >= 0; power--)
+        {
+            workspace.CancellationToken.ThrowIfCancellationRequested();
+            Span2D<T> next = power % 2 == 0 ? output : spare;
+            _a.Apply(sum, next, workspace);
+            if (pending != T.One || !T.IsZero(Coefficient(power)))
+            {
+                Elementwise.Combine(Coefficient(power), input, pending, next, workspace.Pool);
+            }
+
+            sum = next;
+            pending = T.One;
+        }
+    }
+
+    // A plain power has no coefficients.
+    private T Coefficient(int power) => _coefficients.IsEmpty ? (power == _degree ? T.One : T.Zero) : _coefficients[power];
+
+    static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, DiagonalSum<T> diagonal)
+    {
+        PolynomialOperator<T, TOp> op = OperatorFacts.Self<PolynomialOperator<T, TOp>>(ref self);
+        if (op._degree > 1)
+        {
+            return new OperatorFacts(HasDiagonal: false, op._degree * OperatorFacts.Of<T, TOp>(op._a).Work);
+        }
+
+        diagonal.AddToAll(op.Coefficient(0));
+        return op._degree == 0 ? new OperatorFacts(HasDiagonal: true, op.Rows) : OperatorFacts.Of(op._a, diagonal.Times(op.Coefficient(1)));
+    }
+}

@@ -1,0 +1,45 @@
+namespace RandSimd;
+
+/// <summary>A + sI. Made by <see cref="Combinators.Shift"/>.</summary>
+/// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
+/// <typeparam name="TOp">The type of A.</typeparam>
+public readonly ref struct ShiftedOperator<T, TOp> : ILinearOperator<T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+    where TOp : ILinearOperator<T>, allows ref struct
+{
+    private readonly TOp _a;
+    private readonly T _shift;
+
+    internal ShiftedOperator(TOp a, T shift)
+    {
+        OperatorChecks.Square<T, TOp>(a);
+        Throw.IfNotFinite(shift.ToDouble(), nameof(shift));
+        _a = a;
+        _shift = shift;
+    }
+
+    /// <inheritdoc/>
+    public int Rows => _a.Rows;
+
+    /// <inheritdoc/>
+    public int Columns => _a.Columns;
+
+    /// <inheritdoc/>
+    public long GetScratchLength(int width) => _a.GetScratchLength(width);
+
+    /// <inheritdoc/>
+    public void Apply(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace = default)
+    {
+        OperatorChecks.Product(Rows, Columns, input, output, workspace);
+        using ScratchLease<T> lease = workspace.Reserve(GetScratchLength(input.Width));
+        _a.Apply(input, output, workspace);
+        Elementwise.Combine(_shift, input, T.One, output, workspace.Pool);
+    }
+
+    static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, DiagonalSum<T> diagonal)
+    {
+        ShiftedOperator<T, TOp> op = OperatorFacts.Self<ShiftedOperator<T, TOp>>(ref self);
+        diagonal.AddToAll(op._shift);
+        return OperatorFacts.Of(op._a, diagonal);
+    }
+}
