@@ -14,6 +14,9 @@ internal static class Precision
     /// <summary>The gap between 1 and the next number.</summary>
     public static double Epsilon<T>() => typeof(T) == typeof(float) ? 1.0 / (1 << 23) : 1.0 / (1L << 52);
 
+    /// <summary>The largest power of two, either way, that a scale factor of this type should have.</summary>
+    public static int MaxExponent<T>() => typeof(T) == typeof(float) ? 120 : 1000;
+
     public static double ToDouble<T>(this T value)
         where T : unmanaged, IFloatingPointIeee754<T> => double.CreateTruncating(value);
 }

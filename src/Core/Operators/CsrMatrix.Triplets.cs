@@ -30,10 +30,7 @@ public static class CsrMatrix
             offsets[row]++;
         }
 
-        for (int i = 1; i <= rows; i++)
-        {
-            offsets[i] += offsets[i - 1];
-        }
+        CsrStructure.Accumulate(offsets);
 
         // Filling each row from its end, last entry first, keeps the given order and leaves the offsets at the row starts.
         int[] indices = GC.AllocateUninitializedArray<int>(values.Length);

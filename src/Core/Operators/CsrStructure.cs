@@ -1,6 +1,6 @@
 namespace RandSimd;
 
-/// <summary>Validation of CSR structure, on which the unchecked kernels rely.</summary>
+/// <summary>Building and checking CSR structure, on which the unchecked kernels rely.</summary>
 internal static class CsrStructure
 {
     public static void Validate(int rows, int columns, ReadOnlySpan<int> rowOffsets, ReadOnlySpan<int> columnIndices)
@@ -35,6 +35,15 @@ internal static class CsrStructure
         if (bad >= 0)
         {
             Throw.Argument(name, $"{name}[{bad}] is {indices[bad]}, but must be at least 0 and below {count}.");
+        }
+    }
+
+    /// <summary>Replaces counts by their running totals.</summary>
+    public static void Accumulate(Span<int> counts)
+    {
+        for (int i = 1; i < counts.Length; i++)
+        {
+            counts[i] += counts[i - 1];
         }
     }
 

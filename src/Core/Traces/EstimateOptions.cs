@@ -36,6 +36,16 @@ public readonly record struct EstimateOptions
     /// <summary>The relative tolerance in force; 0 if there is none.</summary>
     internal double Relative => RelativeTolerance ?? (MatVecs is null && AbsoluteTolerance is null ? DefaultRelativeTolerance : 0);
 
+    /// <summary>
+    /// The mat-vecs that sampling may spend on an n × n operator. Where the exact method is within the budget, its n
+    /// mat-vecs are held back, so that a tolerance is sure to be met.
+    /// </summary>
+    internal (int Budget, bool MayGoExact) SamplingBudget(int size)
+    {
+        int limit = MatVecs ?? int.MaxValue;
+        return limit >= size ? (Math.Min(size - 1, limit - size), true) : (limit, false);
+    }
+
     internal void Validate()
     {
         if (Method is < EstimateMethod.Auto or > EstimateMethod.XNysTrace)
