@@ -11,30 +11,34 @@ public static class TriangleEstimation
     /// <param name="options">The exact method intersects adjacency lists; auto takes it wherever that is predicted to be faster.</param>
     /// <param name="workspace">Scratch of the length that <see cref="GetTrianglesScratchLength"/> gives, threads and cancellation.</param>
     /// <exception cref="ArgumentException">An option is out of range, or the scratch is too short.</exception>
-    public static Estimate EstimateTriangles<T>(this Graph graph, EstimateOptions options, Workspace<T> workspace)
+    public static Estimate EstimateTriangles<T>(this Graph graph, EstimateOptions options = default, Workspace<T> workspace = default)
         where T : unmanaged, IFloatingPointIeee754<T> => EstimateMultiple(graph, options, 1, workspace);
 
-    /// <summary>Estimates the number of triangles in double precision, on rented scratch.</summary>
+    /// <summary>Estimates the number of triangles in double precision.</summary>
     /// <param name="graph">The graph.</param>
     /// <param name="options">The method, the budget or tolerance, and the seed.</param>
-    public static Estimate EstimateTriangles(this Graph graph, EstimateOptions options = default) => graph.EstimateTriangles<double>(options, default);
+    /// <param name="workspace">Scratch, threads and cancellation.</param>
+    public static Estimate EstimateTriangles(this Graph graph, EstimateOptions options = default, Workspace<double> workspace = default) =>
+        graph.EstimateTriangles<double>(options, workspace);
 
     /// <summary>Estimates the global clustering coefficient, 3 × triangles / wedges. It is 0 for a graph without wedges.</summary>
     /// <param name="graph">The graph.</param>
     /// <param name="options">The method, the budget or tolerance, and the seed.</param>
     /// <param name="workspace">Scratch of the length that <see cref="GetTrianglesScratchLength"/> gives, threads and cancellation.</param>
     /// <exception cref="ArgumentException">An option is out of range, or the scratch is too short.</exception>
-    public static Estimate EstimateClustering<T>(this Graph graph, EstimateOptions options, Workspace<T> workspace)
+    public static Estimate EstimateClustering<T>(this Graph graph, EstimateOptions options = default, Workspace<T> workspace = default)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         ArgumentNullException.ThrowIfNull(graph);
         return EstimateMultiple(graph, options, Math.Max(graph.CountWedges(), 1) / 3.0, workspace);
     }
 
-    /// <summary>Estimates the global clustering coefficient in double precision, on rented scratch.</summary>
+    /// <summary>Estimates the global clustering coefficient in double precision.</summary>
     /// <param name="graph">The graph.</param>
     /// <param name="options">The method, the budget or tolerance, and the seed.</param>
-    public static Estimate EstimateClustering(this Graph graph, EstimateOptions options = default) => graph.EstimateClustering<double>(options, default);
+    /// <param name="workspace">Scratch, threads and cancellation.</param>
+    public static Estimate EstimateClustering(this Graph graph, EstimateOptions options = default, Workspace<double> workspace = default) =>
+        graph.EstimateClustering<double>(options, workspace);
 
     /// <summary>The elements of scratch that <c>EstimateTriangles</c> and <c>EstimateClustering</c> need.</summary>
     /// <param name="graph">The graph.</param>
