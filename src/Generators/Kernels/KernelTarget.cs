@@ -3,10 +3,10 @@ namespace RandSimd.Generators;
 /// <summary>An element type and a vector width, and how each vector operation is spelled for them. Width 0 is scalar code.</summary>
 internal sealed class KernelTarget(string element, int bits)
 {
-    public static IEnumerable<KernelTarget> All =>
-        from element in new[] { "float", "double" }
-        from bits in new[] { 512, 256, 128, 0 }
-        select new KernelTarget(element, bits);
+    private static readonly string[] Elements = ["float", "double"];
+    private static readonly int[] Widths = [512, 256, 128, 0];
+
+    public static IEnumerable<KernelTarget> All => from element in Elements from bits in Widths select new KernelTarget(element, bits);
 
     public string Element => element;
 
