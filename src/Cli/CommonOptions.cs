@@ -1,0 +1,52 @@
+using System.Globalization;
+
+namespace RandSimd.Cli;
+
+/// <summary>The flags that every command takes.</summary>
+internal sealed class CommonOptions
+{
+    private const int MaxThreads = 1024;
+
+    public CommonOptions(Command command)
+    {
+        foreach (Option option in new Option[] { Json, Seed, Threads, Precision, Repeat })
+        {
+            command.Add(option);
+        }
+    }
+
+    public Option<bool> Json { get; } = new("--json") { Description = "Print each result as one line of JSON." };
+
+    public Option<ulong> Seed { get; } = new("--seed") { Description = "The seed (default 0)." };
+
+    public Option<int?> Threads { get; } = Number<int>("--threads", "Threads to use (default all cores).", $"from 1 to {MaxThreads}", n => n is >= 1 and <= MaxThreads);
+
+    public Option<string> Precision { get; } = new Option<string>("--precision") { Description = "The arithmetic (default double)." }.AcceptOnlyFromAmong("double", "single");
+
+    public Option<int?> Repeat { get; } = Count("--repeat", "Run this many consecutive seeds on one reading of the input.");
+
+    public static Option<int?> Count(string name, string description) => Number<int>(name, description, "of at least 1, and whole", n => n >= 1);
+
+    public static Option<double?> Positive(string name, string description) => Number<double>(name, description, "above 0", x => x > 0 && double.IsFinite(x));
+
+    /// <summary>A number that is checked while parsing, before any file is read.</summary>
+    public static Option<T?> Number<T>(string name, string description, string rule, Func<T, bool> isValid)
+        where T : struct, INumber<T> => new(name)
+        {
+            Description = description,
+            CustomParser = result =>
+            {
+                if (T.TryParse(result.Tokens[^1].Value, NumberStyles.Float, CultureInfo.InvariantCulture, out T value) && isValid(value))
+                {
+                    return value;
+                }
+
+                result.AddError($"{name} must be a number {rule}, but is '{result.Tokens[^1].Value}'.");
+                return null;
+            },
+        };
+
+    public bool IsSingle(ParseResult call) => call.GetValue(Precision) == "single";
+
+    public IEnumerable<ulong> Seeds(ParseResult call) => Enumerable.Range(0, call.GetValue(Repeat) ?? 1).Select(i => call.GetValue(Seed) + (ulong)i);
+}

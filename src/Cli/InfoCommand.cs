@@ -1,0 +1,69 @@
+using System.Diagnostics;
+using RandSimd.IO;
+
+namespace RandSimd.Cli;
+
+internal static class InfoCommand
+{
+    public static Command Create(Terminal terminal)
+    {
+        var command = new Command("info", "The size of a matrix or a graph, whichever the file holds.");
+        var input = new InputOptions(command, terminal);
+        var common = new CommonOptions(command);
+        command.SetAction(call =>
+        {
+            Content content = input.Load(call);
+            bool asJson = call.GetValue(common.Json);
+            if (input.Kind(call) == "graph" || (input.Kind(call) is null && !content.IsNpy && !content.IsMatrixMarket))
+            {
+                Describe(GraphFile.Read(content, knownToBeGraph: input.Kind(call) == "graph"), terminal, asJson);
+            }
+            else if (common.IsSingle(call))
+            {
+                Describe(MatrixFile.Read<float>(content), terminal, asJson);
+            }
+            else
+            {
+                Describe(MatrixFile.Read<double>(content), terminal, asJson);
+            }
+        });
+        return command;
+    }
+
+    private static void Describe(Graph graph, Terminal terminal, bool asJson)
+    {
+        if (!asJson)
+        {
+            terminal.Output.WriteLine($"graph: {graph.VertexCount} vertices, {graph.EdgeCount} edges");
+            return;
+        }
+
+        terminal.WriteJson(json =>
+        {
+            json.WriteNumber("vertices", graph.VertexCount);
+            json.WriteNumber("edges", graph.EdgeCount);
+        });
+    }
+
+    private static void Describe<T>(StoredMatrix<T> a, Terminal terminal, bool asJson)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        long start = Stopwatch.GetTimestamp();
+        (long nonZeros, double norm, bool symmetric) = (a.CountNonZeros(), a.FrobeniusNorm(), a.IsSymmetric());
+        if (!asJson)
+        {
+            terminal.Output.WriteLine(FormattableString.Invariant($"matrix: {a.Rows} × {a.Columns}, {nonZeros} non-zeros, Frobenius norm {norm:G10}, {(symmetric ? "" : "not ")}symmetric"));
+            return;
+        }
+
+        terminal.WriteJson(json =>
+        {
+            json.WriteNumber("rows", a.Rows);
+            json.WriteNumber("columns", a.Columns);
+            json.WriteNumber("nonzeros", nonZeros);
+            json.WriteNumberOrNull("frobenius", norm);
+            json.WriteBoolean("symmetric", symmetric);
+            json.WriteNumber("seconds", Stopwatch.GetElapsedTime(start).TotalSeconds);
+        });
+    }
+}

@@ -1,0 +1,38 @@
+using System.Text;
+using System.Text.Json;
+
+namespace RandSimd.Cli;
+
+/// <summary>The standard streams, so that tests can stand in for them.</summary>
+internal sealed record Terminal(Stream Input, TextWriter Output, TextWriter Error, bool ShowsProgress = false)
+{
+    /// <summary>Prints one JSON object on one line.</summary>
+    public void WriteJson(Action<Utf8JsonWriter> writeMembers)
+    {
+        using var buffer = new MemoryStream();
+        using (var json = new Utf8JsonWriter(buffer))
+        {
+            json.WriteStartObject();
+            writeMembers(json);
+            json.WriteEndObject();
+        }
+
+        Output.WriteLine(Encoding.UTF8.GetString(buffer.ToArray()));
+    }
+}
+
+internal static class JsonWriterExtensions
+{
+    /// <summary>JSON has no infinity, so what is unknown or out of range is null.</summary>
+    public static void WriteNumberOrNull(this Utf8JsonWriter json, string name, double value)
+    {
+        if (double.IsFinite(value))
+        {
+            json.WriteNumber(name, value);
+        }
+        else
+        {
+            json.WriteNull(name);
+        }
+    }
+}

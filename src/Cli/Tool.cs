@@ -1,0 +1,54 @@
+using RandSimd.IO;
+
+namespace RandSimd.Cli;
+
+/// <summary>Parses a call, runs it, and turns every failure into one line and an exit code.</summary>
+internal static class Tool
+{
+    private const int BadData = 1;
+    private const int WrongCall = 2;
+
+    public static int Run(string[] args, Terminal terminal)
+    {
+        var root = new Command("randsimd", "Estimates traces and triangle counts, with error bars.")
+        {
+            TrianglesCommand.Create(terminal),
+            TraceCommand.Create(terminal),
+            InfoCommand.Create(terminal),
+            GenerateCommand.Create(terminal),
+            new System.CommandLine.Help.HelpOption(),
+            new VersionOption(),
+        };
+        ParseResult call = root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        if (call.Errors.Count > 0)
+        {
+            return Fail(terminal, WrongCall, string.Join(' ', call.Errors.Select(error => error.Message)) + " See randsimd --help.");
+        }
+
+        try
+        {
+            return call.Invoke(new InvocationConfiguration { Output = terminal.Output, Error = terminal.Error, EnableDefaultExceptionHandler = false });
+        }
+        catch (Exception e) when (e is DataFormatException or BadDataException or IOException or UnauthorizedAccessException)
+        {
+            return Fail(terminal, BadData, e.Message);
+        }
+        catch (Exception e) when (e is OutOfMemoryException or OverflowException)
+        {
+            return Fail(terminal, BadData, "there is not enough memory for this input and budget.");
+        }
+        catch (ArgumentException e)
+        {
+            return Fail(terminal, WrongCall, e.Message.Replace($" (Parameter '{e.ParamName}')", "", StringComparison.Ordinal));
+        }
+    }
+
+    private static int Fail(Terminal terminal, int code, string message)
+    {
+        terminal.Error.WriteLine($"randsimd: {message}");
+        return code;
+    }
+}
+
+/// <summary>A file was read, but the command cannot be answered from it.</summary>
+internal sealed class BadDataException(string file, string cause) : Exception($"{file}: {cause}");
