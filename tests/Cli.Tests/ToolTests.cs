@@ -1,0 +1,60 @@
+using System.Text;
+using System.Text.Json;
+
+namespace RandSimd.Cli.Tests;
+
+public class ToolTests
+{
+    private const string Wide = "%%MatrixMarket matrix array real general\n1 2\n3\n4\n";
+
+    private static readonly string Sample = File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "social.txt"));
+
+    [Fact]
+    public void TheSampleIsWhatGenerateMakes() => Assert.Equal(Sample, Run("generate social --size 3000").Output);
+
+    [Fact]
+    public void EachSeedGetsOneLineOfJson()
+    {
+        double exact = Json("triangles - --json", Sample).GetProperty("value").GetDouble();
+        JsonElement[] lines = [.. Run("triangles - --json --method hutchpp --matvecs 96 --confidence 0.999 --seed 7 --repeat 3 --precision single", Sample)
+            .Output.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => JsonElement.Parse(line))];
+        Assert.Equal([7, 8, 9], lines.Select(line => line.GetProperty("seed").GetInt32()));
+        Assert.Equal(["value", "low", "high", "confidence", "method", "matvecs", "status", "seed", "seconds", "clustering"], lines[0].EnumerateObject().Select(p => p.Name));
+        Assert.All(lines, line => Assert.InRange(exact, line.GetProperty("low").GetDouble(), line.GetProperty("high").GetDouble()));
+        Assert.Equal(6 * exact, Json("trace - --as graph --power 3 --method exact --json", Sample).GetProperty("value").GetDouble());
+        Assert.Equal(JsonValueKind.Null, Json("triangles - --json --method hutchinson --matvecs 1", Sample).GetProperty("low").ValueKind);
+    }
+
+    [Fact]
+    public void MatricesHaveTheirKnownTraces()
+    {
+        Assert.Equal(625, Json("trace - --gram --power 2 --json", Wide).GetProperty("value").GetDouble());
+        Assert.Equal(5, Json("info - --json", Wide).GetProperty("frobenius").GetDouble());
+        string spectrum = Run("generate spectrum --size 50 --decay 1.5").Output;
+        Assert.Equal(Enumerable.Range(1, 50).Sum(i => Math.Pow(i, -3)), Json("trace - --power 2 --json", spectrum).GetProperty("value").GetDouble(), 1e-12);
+    }
+
+    [Theory]
+    [InlineData("trace -", Wide, 1, "square")]
+    [InlineData("triangles -", "1 2\n3\n", 1, "line 2")]
+    [InlineData("info -", "1,2,3,4,5\n", 1, "--as graph")]
+    [InlineData("info missing.txt", "", 1, "no such file")]
+    [InlineData("trace - --tol 0", Wide, 2, "--tol")]
+    [InlineData("trace - --method best", Wide, 2, "hutchpp")]
+    [InlineData("trace - --gram --method hutchpp --matvecs 1", Wide, 2, "at least 3")]
+    public void FailuresNameTheirCause(string call, string input, int code, string cause)
+    {
+        (int exit, string output, string error) = Run(call, input);
+        Assert.Equal((code, ""), (exit, output));
+        Assert.Contains(cause, error);
+    }
+
+    private static JsonElement Json(string call, string input) => JsonElement.Parse(Run(call, input).Output);
+
+    private static (int Exit, string Output, string Error) Run(string call, string input = "")
+    {
+        using StringWriter output = new(), error = new();
+        int exit = Tool.Run(call.Split(' '), new Terminal(new MemoryStream(Encoding.UTF8.GetBytes(input)), output, error));
+        return (exit, output.ToString(), error.ToString());
+    }
+}
