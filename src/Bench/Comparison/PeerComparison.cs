@@ -1,0 +1,96 @@
+using System.Diagnostics;
+using System.Runtime.InteropServices;
+
+namespace RandSimd.Bench;
+
+/// <summary>Times the suites' work and each peer's in turn, and prints the best times as a Markdown table.</summary>
+internal sealed class PeerComparison(TextWriter output)
+{
+    private const int Rounds = 7;
+    private const double SecondsPerTurn = 0.15;
+    private const double Rounding = 1e-9;
+
+    // Two estimates on different probes agree only to their sampling error.
+    private const double Sampling = 0.04;
+
+    private bool _agreed = true;
+
+    /// <summary>Returns 1 if a peer's result differs from ours.</summary>
+    public static int Run(TextWriter output)
+    {
+        output.WriteLine($"{RuntimeInformation.FrameworkDescription}, {Simd.VectorBits}-bit vectors, one thread, double");
+        output.WriteLine();
+        output.WriteLine("| Work | RandSimd | Peer | Its time | Its time / ours |");
+        output.WriteLine("|---|---|---|---|---|");
+        var comparison = new PeerComparison(output);
+        var dense = new DenseTimesBlock();
+        comparison.Row("Dense 4000² × 32", dense.Ours, "FMA peak", () => Time(dense.Peak), double.PositiveInfinity);
+        comparison.ProductRows("Dense 4000² × 32", dense, "dense");
+        comparison.ProductRows("CSR 10,000², 20 a row, × 32", new CsrTimesBlock(), "csr");
+        comparison.GraphRows();
+        return comparison._agreed ? 0 : 1;
+    }
+
+    private static (double Seconds, double Result) Time(Func<double> work)
+    {
+        long start = Stopwatch.GetTimestamp();
+        double result = work();
+        return (Stopwatch.GetElapsedTime(start).TotalSeconds, result);
+    }
+
+    private static double Turn(Func<(double Seconds, double Result)> time)
+    {
+        double best = double.PositiveInfinity;
+        for (long start = Stopwatch.GetTimestamp(); Stopwatch.GetElapsedTime(start).TotalSeconds < SecondsPerTurn;)
+        {
+            best = Math.Min(best, time().Seconds);
+        }
+
+        return best;
+    }
+
+    private void ProductRows(string work, BlockProduct product, string peerWork)
+    {
+        Row(work, product.Ours, "Math.NET 5.0", () => Time(product.MathNet5), Rounding);
+        using var peer = new PythonPeer(peerWork, product.Stored, product.Input);
+        Row(work, product.Ours, peer.Label, peer.Time, Rounding);
+    }
+
+    private void GraphRows()
+    {
+        if (!WikiVote.IsAvailable)
+        {
+            output.WriteLine("| wiki-Vote | skipped: RANDSIMD_DATA is not set | | | |");
+            return;
+        }
+
+        WikiVote estimated = new() { Method = EstimateMethod.HutchPlusPlus }, exact = new() { Method = EstimateMethod.Exact };
+        estimated.Setup();
+        exact.Setup();
+        using PythonPeer scipy = new("hutchpp", exact.Graph.ToMatrix<double>(), []), igraph = new("triangles", exact.Graph.ToMatrix<double>(), []);
+        Row("wiki-Vote, Hutch++, 96 mat-vecs of B³ as an operator", estimated.TraceOfCube, scipy.Label, scipy.Time, Sampling);
+        Row("wiki-Vote, Hutch++, 96 mat-vecs, `EstimateTriangles`", estimated.Triangles, scipy.Label, scipy.Time, Sampling);
+        Row("wiki-Vote, Hutch++, 96 mat-vecs, `EstimateTriangles`", estimated.Triangles, "our exact count", () => Time(exact.Triangles), Sampling);
+        Row("wiki-Vote, exact count", exact.Triangles, igraph.Label, igraph.Time, Rounding);
+    }
+
+    private void Row(string work, Func<double> ours, string? peer, Func<(double Seconds, double Result)> timePeer, double tolerance)
+    {
+        if (peer is null)
+        {
+            output.WriteLine($"| {work} | | missing: it needs python3 with SciPy and igraph | | |");
+            return;
+        }
+
+        double ourBest = double.PositiveInfinity, theirBest = double.PositiveInfinity;
+        for (int round = 0; round < Rounds; round++)
+        {
+            ourBest = Math.Min(ourBest, Turn(() => Time(ours)));
+            theirBest = Math.Min(theirBest, Turn(timePeer));
+        }
+
+        bool agrees = Math.Abs((timePeer().Result / ours()) - 1) <= tolerance;
+        _agreed &= agrees;
+        output.WriteLine($"| {work} | {1000 * ourBest:0.00} ms | {peer} | {1000 * theirBest:0.00} ms | {(agrees ? $"{theirBest / ourBest:0.00}" : "results differ")} |");
+    }
+}

@@ -1,0 +1,55 @@
+"""Serves one peer's timings: for each line on standard input, prints the seconds of one run and its result."""
+
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import scipy
+import scipy.sparse as sparse
+from scipy.sparse.linalg import aslinearoperator
+from scipy.sparse.linalg._expm_multiply import traceest
+
+WIDTH = 32
+
+
+def load(name, dtype=np.float64):
+    return np.fromfile(Path(sys.argv[2]) / name, dtype=dtype)
+
+
+def load_csr():
+    return sparse.csr_matrix((load("values"), load("indices", np.int32), load("offsets", np.int32)))
+
+
+def dense():
+    x = load("input").reshape(-1, WIDTH)
+    a, y = load("values").reshape(-1, len(x)), np.empty_like(x)
+    return f"NumPy {np.__version__} (OpenBLAS)", lambda: np.matmul(a, x, out=y)[-1, -1]
+
+
+def csr():
+    a, x = load_csr(), load("input").reshape(-1, WIDTH)
+    return f"SciPy {scipy.__version__}", lambda: (a @ x)[-1, -1]
+
+
+def hutchpp():
+    cube = aslinearoperator(load_csr()) ** 3
+    return f"SciPy {scipy.__version__} `traceest`", lambda: traceest(cube, m3=32, seed=0) / 6
+
+
+def triangles():
+    import igraph
+
+    upper = sparse.triu(load_csr()).tocoo()
+    graph = igraph.Graph(edges=list(zip(upper.row.tolist(), upper.col.tolist())))
+    wedges = sum(d * (d - 1) // 2 for d in graph.degree())
+    # Transitivity counts triangles without listing them, which is igraph's fastest way.
+    return f"igraph {igraph.__version__}", lambda: graph.transitivity_undirected() * wedges / 3
+
+
+label, work = {f.__name__: f for f in (dense, csr, hutchpp, triangles)}[sys.argv[1]]()
+print(label, flush=True)
+for _ in sys.stdin:
+    start = time.perf_counter()
+    result = work()
+    print(time.perf_counter() - start, float(result), flush=True)
