@@ -32,6 +32,7 @@ internal static class InfoCommand
 
     private static void Describe(Graph graph, Terminal terminal, bool asJson)
     {
+        long start = Stopwatch.GetTimestamp();
         if (!asJson)
         {
             terminal.Output.WriteLine($"graph: {graph.VertexCount} vertices, {graph.EdgeCount} edges");
@@ -42,6 +43,7 @@ internal static class InfoCommand
         {
             json.WriteNumber("vertices", graph.VertexCount);
             json.WriteNumber("edges", graph.EdgeCount);
+            json.WriteNumber("seconds", Stopwatch.GetElapsedTime(start).TotalSeconds);
         });
     }
 
