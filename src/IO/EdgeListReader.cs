@@ -9,7 +9,8 @@ internal static class EdgeListReader
     // KONECT's widest line is source, target, weight and time.
     private const int MaxUsualColumns = 4;
 
-    private static readonly string[] FirstColumnNames = ["source", "src", "from", "fromnodeid", "node1", "node_1", "id1", "id_1"];
+    private static readonly string[] SourceNames = ["source", "src", "from", "fromnodeid", "node1", "node_1", "id1", "id_1"];
+    private static readonly string[] TargetNames = ["target", "dst", "to", "tonodeid", "node2", "node_2", "id2", "id_2"];
 
     /// <summary>Reads the list. Unless it is known to be a graph, one that looks like a table of numbers is refused.</summary>
     public static Graph Read(Content content, bool knownToBeGraph)
@@ -23,25 +24,30 @@ internal static class EdgeListReader
         // The second line is data whether or not the first is a header.
         LineReader data = lines;
         data = data.NextLine() ? data : lines;
-        lines.Separator = data.Separator = FindSeparator(data);
-        if (!knownToBeGraph && CountFields(data) > MaxUsualColumns)
+        lines.Separator = data.Separator = FindSeparator(data, lines.Rest);
+        if (!knownToBeGraph && LooksLikeTable(data))
         {
             throw data.Error($"this looks like a table, which cannot be read as a matrix. If it is an edge list, say so with --as graph.");
         }
 
-        bool header = content.HasHeader ?? LooksLikeHeader(lines, data, content);
+        (int first, int second)? named = content.HasHeader == false ? null : FindNamedColumns(lines);
+        (int firstColumn, int secondColumn) = named ?? (0, 1);
+        bool header = content.HasHeader ?? (named is not null || LooksLikeHeader(lines, data, content));
         var edges = new EdgeCollector(content);
         var vertices = new VertexNames();
         for (bool more = !header || lines.NextLine(); more; more = lines.NextLine())
         {
-            edges.Add(vertices.Read(ref lines, "first vertex"), vertices.Read(ref lines, "second vertex"));
-            edges.HasFurtherColumns |= !lines.Rest.IsEmpty;
+            Skip(ref lines, firstColumn);
+            int source = vertices.Read(ref lines, "first vertex");
+            Skip(ref lines, secondColumn - firstColumn - 1);
+            edges.Add(source, vertices.Read(ref lines, "second vertex"));
+            edges.HasFurtherColumns |= secondColumn > 1 || !lines.Rest.IsEmpty;
         }
 
         return vertices.Count > 0 ? edges.ToGraph(vertices.Count) : throw content.Error($"the file has no edges.");
     }
 
-    private static byte FindSeparator(LineReader line)
+    private static byte FindSeparator(LineReader line, ReadOnlySpan<byte> firstLine)
     {
         LineReader words = line;
         if (LineReader.TryInteger(words.Field(), out _) && LineReader.TryInteger(words.Field(), out _))
@@ -49,37 +55,59 @@ internal static class EdgeListReader
             return 0;
         }
 
-        // The first candidate outside quotes wins, except that tabs and semicolons are never part of a name.
+        // A separator stands outside quotes, and in the first line too. Commas and bars may also be part of a name.
         (bool quoted, byte found) = (false, 0);
         foreach (byte b in line.Rest)
         {
             quoted ^= b == '"';
-            if (!quoted && b is (byte)'\t' or (byte)';')
+            if (!quoted && b is (byte)'\t' or (byte)';' && firstLine.Contains(b))
             {
                 return b;
             }
 
-            found = !quoted && found == 0 && b is (byte)',' or (byte)'|' ? b : found;
+            found = !quoted && found == 0 && b is (byte)',' or (byte)'|' && firstLine.Contains(b) ? b : found;
         }
 
         return found;
     }
 
-    private static int CountFields(LineReader line)
+    private static void Skip(ref LineReader line, int fields)
     {
-        int count = 0;
-        for (; !line.Rest.IsEmpty; count++)
+        for (int i = 0; i < fields; i++)
         {
             line.Field();
         }
+    }
 
-        return count;
+    private static bool LooksLikeTable(LineReader line)
+    {
+        bool fractions = false;
+        for (int column = 0; column < MaxUsualColumns; column++)
+        {
+            ReadOnlySpan<byte> field = line.Field();
+            fractions |= column < 2 && field.Contains((byte)'.') && LineReader.TryNumber(field, out _);
+        }
+
+        return fractions || !line.Rest.IsEmpty;
+    }
+
+    /// <summary>The columns, in order, that a header calls source and target.</summary>
+    private static (int First, int Second)? FindNamedColumns(LineReader line)
+    {
+        int source = -1, target = -1;
+        for (int column = 0; !line.Rest.IsEmpty; column++)
+        {
+            string word = line.Word();
+            source = source < 0 && SourceNames.Contains(word) ? column : source;
+            target = target < 0 && TargetNames.Contains(word) ? column : target;
+        }
+
+        return source < 0 || target < 0 ? null : (Math.Min(source, target), Math.Max(source, target));
     }
 
     private static bool LooksLikeHeader(LineReader first, LineReader second, Content content)
     {
-        LineReader line = first;
-        bool header = FirstColumnNames.Contains(line.Word()), named = false;
+        bool header = false, named = false;
         for (int column = 0; column < MaxUsualColumns; column++)
         {
             ReadOnlySpan<byte> above = first.Field(), below = second.Field();

@@ -26,6 +26,17 @@ public class ReaderTests
         MemoryStream Saved(string text) => new([.. encoding.GetPreamble(), .. encoding.GetBytes(text.TrimEnd().ReplaceLineEndings(newline))]);
     }
 
+    [Theory]
+    [InlineData("Weight,Target,Source\n7,a,b\n8,b,c\n")]
+    [InlineData(",source,target\n0,5,6\n1,6,7\n")]
+    [InlineData("source,target\na;\tx,b\nb,c\n")]
+    [InlineData("left right\n5 6\n6 7\n")]
+    public void AHeaderIsFoundAndNamesTheEnds(string text)
+    {
+        Graph path = GraphFile.Read(new MemoryStream(Encoding.UTF8.GetBytes(text)), "g");
+        Assert.Equal((3, 2), (path.VertexCount, path.EdgeCount));
+    }
+
     [Fact]
     public void AGzipCutShortIsRefused()
     {
