@@ -10,10 +10,12 @@ internal static class Tool
 
     public static int Run(string[] args, Terminal terminal)
     {
-        var root = new Command("randsimd", "Estimates traces and triangle counts, with error bars.")
+        var root = new Command("randsimd", "Estimates traces, log-determinants and triangle counts, with error bars.")
         {
             TrianglesCommand.Create(terminal),
             TraceCommand.Create(terminal),
+            MatrixFunctionCommand.Create(terminal, logarithm: true),
+            MatrixFunctionCommand.Create(terminal, logarithm: false),
             InfoCommand.Create(terminal),
             GenerateCommand.Create(terminal),
             new System.CommandLine.Help.HelpOption(),

@@ -34,6 +34,16 @@ public class ToolTests
         Assert.Equal(Enumerable.Range(1, 50).Sum(i => Math.Pow(i, -3)), Json("trace - --power 2 --json", spectrum).GetProperty("value").GetDouble(), 1e-12);
     }
 
+    [Fact]
+    public void AShiftedSpectrumHasItsKnownFunctions()
+    {
+        string spectrum = Run("generate spectrum --size 50").Output;
+        Assert.Equal(Math.Log(51), Json("logdet - --shift 1 --json", spectrum).GetProperty("value").GetDouble(), 1e-10);
+        Assert.Equal(50 * 51 / 2, Json("traceinv - --json", spectrum).GetProperty("value").GetDouble(), 1e-8);
+        Assert.Equal("unconverged", Json("traceinv - --json --method hutchinson --matvecs 20 --steps 2", spectrum).GetProperty("status").GetString());
+        Assert.Contains("not positive definite", Run("logdet - --shift -0.05", spectrum).Error);
+    }
+
     [Theory]
     [InlineData("trace -", Wide, 1, "square")]
     [InlineData("triangles -", "1 2\n3\n", 1, "line 2")]

@@ -5,6 +5,27 @@ namespace RandSimd;
 /// <summary>Upper triangular matrices.</summary>
 internal static class Triangular
 {
+    public const int BlockSize = 48;
+
+    /// <summary>Replaces a large R, whose lower triangle is zero, by its inverse. The strip is scratch of BlockSize rows.</summary>
+    public static void InvertUpper(Span2D<double> r, Span2D<double> strip, WorkerPool? pool)
+    {
+        for (int end = r.Height; end > 0; end -= BlockSize)
+        {
+            int first = Math.Max(0, end - BlockSize), count = end - first, done = r.Height - end;
+            Span2D<double> corner = r.Part(first, first, count, count), right = r.Part(first, end, count, done), product = strip.Part(0, 0, count, done);
+            InvertUpper(corner);
+            for (int column = 0; column < done; column += 4 * BlockSize)
+            {
+                // Only the rows down to the diagonal of these columns are not zero.
+                int width = Math.Min(4 * BlockSize, done - column), depth = column + width;
+                DenseProduct.Multiply<double>(right.ColumnRange(0, depth), r.Part(end, end + column, depth, width), product.ColumnRange(column, width), pool);
+            }
+
+            DenseProduct.Multiply<double>(corner, product, right, pool, -1, accumulate: false);
+        }
+    }
+
     /// <summary>Replaces R by its inverse.</summary>
     public static void InvertUpper(Span2D<double> r)
     {

@@ -31,6 +31,16 @@ internal static class Elementwise
         }
     }
 
+    /// <summary>Column j of y += factors[j] · column j of x.</summary>
+    public static void AddScaledColumns<T>(ReadOnlySpan<T> factors, ReadOnlySpan2D<T> x, Span2D<T> y)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        for (int row = 0; row < x.Height; row++)
+        {
+            TensorPrimitives.MultiplyAdd(x.GetRowSpan(row), factors, y.GetRowSpan(row), y.GetRowSpan(row));
+        }
+    }
+
     public static void GetColumn<T>(ReadOnlySpan2D<T> block, int column, Span<T> values) =>
         CopyColumn(block.ColumnRange(column, 1), values.AsBlock(block.Height, 1));
 

@@ -122,7 +122,8 @@ internal static class Reductions
         (Vector.LoadUnsafe(ref totals, half) + Vector.WidenUpper(terms.As<T, float>())).StoreUnsafe(ref totals, half);
     }
 
-    private static int Segments(int rows) => Math.Clamp(rows / MinSegmentRows, 1, MaxSegments);
+    /// <summary>How many ranges of rows a sum is cut into. The height alone decides, so threads do not change the result.</summary>
+    public static int Segments(int rows) => Math.Clamp(rows / MinSegmentRows, 1, MaxSegments);
 
     /// <summary>The block as one long row, if its memory allows that.</summary>
     private static ReadOnlySpan2D<T> Flattened<T>(ReadOnlySpan2D<T> block) => block.Stride() == block.Width && block.Length <= int.MaxValue

@@ -20,4 +20,15 @@ public sealed class OperatorException(OperatorFault fault, string message) : Ari
 {
     /// <summary>What was found.</summary>
     public OperatorFault Fault { get; } = fault;
+
+    /// <summary>Refuses a number that came from an operator's products and is not finite.</summary>
+    internal static void ThrowIfNotFinite(double value)
+    {
+        if (!double.IsFinite(value))
+        {
+            throw new OperatorException(OperatorFault.NotFinite, double.IsNaN(value)
+                ? "The operator returned NaN: an entry is not a number, or a product overflowed."
+                : "The operator returned infinity: an entry or a product is beyond the range of its type.");
+        }
+    }
 }

@@ -39,6 +39,14 @@ internal readonly unsafe struct OperatorRef<T> : ILinearOperator<T>
         where TOp : ILinearOperator<T>, allows ref struct =>
         new(a.Rows, a.Columns, Unsafe.AsPointer(ref a), &Thunks<TOp>.Apply, &Thunks<TOp>.GetScratchLength, &Thunks<TOp>.Inspect);
 
+    /// <summary>Like <see cref="To"/>, for an operator that must be square.</summary>
+    public static OperatorRef<T> ToSquare<TOp>(scoped ref TOp a)
+        where TOp : ILinearOperator<T>, allows ref struct
+    {
+        OperatorChecks.Square<T, TOp>(a);
+        return To(ref a);
+    }
+
     public long GetScratchLength(int width) => _getScratchLength(_target, width);
 
     public void Apply(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace = default) => _apply(_target, input, output, workspace);

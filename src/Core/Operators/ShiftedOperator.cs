@@ -33,7 +33,10 @@ public readonly ref struct ShiftedOperator<T, TOp> : ILinearOperator<T>
         OperatorChecks.Product(Rows, Columns, input, output, workspace);
         using ScratchLease<T> lease = workspace.Reserve(GetScratchLength(input.Width));
         _a.Apply(input, output, workspace);
-        Elementwise.Combine(_shift, input, T.One, output, workspace.Pool);
+        if (!T.IsZero(_shift))
+        {
+            Elementwise.Combine(_shift, input, T.One, output, workspace.Pool);
+        }
     }
 
     static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, DiagonalSum<T> diagonal)

@@ -9,6 +9,7 @@ internal enum StreamId : uint
     TraceSketch = 1,
     TraceCosketch = 2,
     TracePilot = 3,
+    SymmetryTest = 4,
 }
 
 /// <summary>

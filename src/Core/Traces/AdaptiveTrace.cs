@@ -49,7 +49,7 @@ internal static class AdaptiveTrace<T>
 
             double pooled = ((PanelWidth * pilot.Variance) + (total * sampler.Samples.Variance)) / (PanelWidth + total);
             sum = sampler.Sum(oracle, basis, pooled, pilot.SkewSquared, method);
-            if (oracle.Meets(sum) || oracle.HasFailed || IsLimitedByTruncation(oracle, sum))
+            if (oracle.Meets(sum) || oracle.HasFailed || oracle.IsLimitedByTruncation(sum))
             {
                 return true;
             }
@@ -119,13 +119,6 @@ internal static class AdaptiveTrace<T>
         }
 
         return variance > 0 ? needed : 0;
-    }
-
-    /// <summary>Error that no number of probes removes exceeds the tolerance, and already outweighs the sampling error.</summary>
-    private static bool IsLimitedByTruncation(in TraceOracle<T> oracle, TraceSum sum)
-    {
-        double truncation = sum.Total.Margin;
-        return oracle.Options.HasTolerance && truncation > oracle.Tolerance(Math.Abs(sum.Total.Value) + sum.Sampling) && truncation > sum.Sampling;
     }
 
     private static int BasisRows(int size, int budget, bool deflate)

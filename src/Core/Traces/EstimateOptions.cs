@@ -31,6 +31,9 @@ public readonly record struct EstimateOptions
     /// <summary>Picks the probes. The same seed gives the same result.</summary>
     public ulong Seed { get; init; }
 
+    /// <summary>For a matrix function, a fixed number of Lanczos steps; by default they adapt. The interval covers their error either way.</summary>
+    public int? LanczosSteps { get; init; }
+
     internal bool HasTolerance => MatVecs is null || RelativeTolerance is not null || AbsoluteTolerance is not null;
 
     /// <summary>The relative tolerance in force; 0 if there is none.</summary>
@@ -56,6 +59,11 @@ public readonly record struct EstimateOptions
         if (MatVecs < 1)
         {
             Throw.OutOfRange(nameof(MatVecs), $"The budget must be at least 1 mat-vec, but is {MatVecs}.");
+        }
+
+        if (LanczosSteps is < 1 or > 1_000_000)
+        {
+            Throw.OutOfRange(nameof(LanczosSteps), $"The Lanczos steps must be from 1 to 1000000, but are {LanczosSteps}.");
         }
 
         Throw.IfNotPositive(RelativeTolerance ?? 1, nameof(RelativeTolerance));

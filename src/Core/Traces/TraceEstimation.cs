@@ -54,9 +54,5 @@ public static class TraceEstimation
 
     private static TraceOracle<T> OracleFor<T, TOp>(scoped ref TOp a, EstimateOptions options)
         where T : unmanaged, IFloatingPointIeee754<T>
-        where TOp : ILinearOperator<T>, allows ref struct
-    {
-        OperatorChecks.Square<T, TOp>(a);
-        return new TraceOracle<T>(OperatorRef<T>.To(ref a), options);
-    }
+        where TOp : ILinearOperator<T>, allows ref struct => new(OperatorRef<T>.ToSquare(ref a), options);
 }

@@ -175,6 +175,10 @@ internal struct TraceOracle<T>
 
     public readonly bool Meets(TraceSum sum) => Margin(sum) <= Tolerance(sum.Total.Value);
 
+    /// <summary>Truncation, which no number of probes removes, exceeds the tolerance and already outweighs the sampling error.</summary>
+    public readonly bool IsLimitedByTruncation(TraceSum sum) =>
+        Options.HasTolerance && sum.Total.Margin > Math.Max(sum.Sampling, Tolerance(Math.Abs(sum.Total.Value) + sum.Sampling));
+
     /// <summary>The result in the caller's units.</summary>
     public readonly Estimate Finish(TraceSum sum)
     {
@@ -197,8 +201,9 @@ internal struct TraceOracle<T>
             Method = sum.Method,
             Status = !double.IsFinite(interval.Margin) ? EstimateStatus.Unconverged
                 : sum.Method == EstimateMethod.Exact ? EstimateStatus.Exact
-                : Options.HasTolerance && !Meets(sum) ? EstimateStatus.Budget
-                : EstimateStatus.Ok,
+                : !Options.HasTolerance || Meets(sum) ? EstimateStatus.Ok
+                : IsLimitedByTruncation(sum) ? EstimateStatus.Unconverged
+                : EstimateStatus.Budget,
         };
     }
 
@@ -211,7 +216,7 @@ internal struct TraceOracle<T>
         Confidence = Options.Confidence,
         MatVecs = MatVecs,
         Method = EstimateMethod.Exact,
-        Status = EstimateStatus.Exact,
+        Status = double.IsFinite(exact.Margin) ? EstimateStatus.Exact : EstimateStatus.Unconverged,
     };
 
     public readonly double Unscale(double value) => value / Scale;
@@ -219,13 +224,7 @@ internal struct TraceOracle<T>
     /// <summary>Fixes the units at the first answer that is not zero. A power of two changes no digit.</summary>
     private void Calibrate(double maxMagnitude)
     {
-        if (!double.IsFinite(maxMagnitude))
-        {
-            throw new OperatorException(OperatorFault.NotFinite, double.IsNaN(maxMagnitude)
-                ? "The operator returned NaN: an entry is not a number, or a product overflowed."
-                : "The operator returned infinity: an entry or a product is beyond the range of its type.");
-        }
-
+        OperatorException.ThrowIfNotFinite(maxMagnitude);
         if (_scale == 0 && maxMagnitude > 0)
         {
             int exponent = Math.ILogB(maxMagnitude), limit = Precision.MaxExponent<T>();

@@ -1,0 +1,88 @@
+namespace RandSimd;
+
+/// <summary>
+/// A positive definite A with weights D, standing for M = D^-½ A D^-½. D is A's diagonal where that is known, which
+/// often cuts the condition by orders of magnitude; otherwise it is one number that brings M's spectrum near 1.
+/// </summary>
+internal readonly ref struct ScaledMatrix<T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    private const int TestProbes = 4;
+
+    /// <summary>Finds the weights, and refuses a matrix that is not symmetric or has a diagonal entry that is not positive.</summary>
+    public ScaledMatrix(OperatorRef<T> a, Span<T> weights, Span<T> inverseRoots, Workspace<T> workspace)
+    {
+        A = a;
+        Weights = weights;
+        InverseRoots = inverseRoots;
+        if (a.Facts.HasDiagonal)
+        {
+            ExactTrace<T>.ReadDiagonal(a, weights);
+            SetRoots(weights, inverseRoots);
+            TestSymmetry(workspace);
+        }
+        else
+        {
+            inverseRoots.Fill(T.One);
+            weights.Fill(T.CreateTruncating(TestSymmetry(workspace)));
+            SetRoots(weights, inverseRoots);
+        }
+
+        CompensatedSum logs = default;
+        foreach (T weight in weights)
+        {
+            logs.Add(Math.Log(weight.ToDouble()));
+        }
+
+        LogWeights = logs.Value;
+    }
+
+    public OperatorRef<T> A { get; }
+
+    public ReadOnlySpan<T> Weights { get; }
+
+    public ReadOnlySpan<T> InverseRoots { get; }
+
+    /// <summary>log det D.</summary>
+    public double LogWeights { get; }
+
+    public static long GetScratchLength(OperatorRef<T> a) =>
+        checked((2 * Scratch<T>.Block(a.Rows, TestProbes)) + Math.Max(a.GetScratchLength(TestProbes), TallProduct.GetScratchLength<T>(a.Rows, TestProbes, TestProbes)));
+
+    public static OperatorException NotPositiveDefinite() =>
+        new(OperatorFault.NotPositiveDefinite, "The matrix is not positive definite, or too near singular for this precision to tell.");
+
+    private static void SetRoots(Span<T> weights, Span<T> inverseRoots)
+    {
+        for (int i = 0; i < weights.Length; i++)
+        {
+            inverseRoots[i] = weights[i] > T.Zero ? T.One / T.Sqrt(weights[i]) : throw NotPositiveDefinite();
+        }
+    }
+
+    /// <summary>Compares xᵀAy with yᵀAx on a few probes, and returns the root mean square of the scaled matrix's eigenvalues.</summary>
+    private double TestSymmetry(Workspace<T> workspace)
+    {
+        int size = A.Rows;
+        Span2D<T> x = workspace.Take(size, TestProbes), y = workspace.Take(size, TestProbes);
+        Probes.Fill(x, ProbeKind.Gaussian, RandomStream.For(0, StreamId.SymmetryTest), 0, T.CreateTruncating(1 / Math.Sqrt(size + 1.0)), workspace.Pool);
+        double probeNorm = Reductions.Norm<T>(x);
+        Elementwise.ScaleRows(InverseRoots, x, x, workspace.Pool);
+        A.Apply(x, y, workspace);
+        Span<double> cross = stackalloc double[TestProbes * TestProbes];
+        TallProduct.Gram<T>(x, y, cross.AsBlock(TestProbes, TestProbes), workspace);
+        Elementwise.ScaleRows(InverseRoots, y, y, workspace.Pool);
+        double productNorm = Reductions.Norm<T>(y);
+        OperatorException.ThrowIfNotFinite(productNorm);
+        if (productNorm > 0)
+        {
+            Elementwise.Scale(1 / productNorm, cross.AsBlock(1, cross.Length), cross.AsBlock(1, cross.Length), pool: null);
+        }
+
+        // Files often hold their two triangles to ten digits or so, which is symmetric enough.
+        double tolerance = Math.Max(1e-9, 200 * Precision.Epsilon<T>()) * probeNorm / Math.Sqrt(size);
+        return SmallMatrix.Symmetrize(cross.AsBlock(TestProbes, TestProbes)) > tolerance
+            ? throw new OperatorException(OperatorFault.NotSymmetric, "The matrix is not symmetric.")
+            : productNorm / probeNorm;
+    }
+}
