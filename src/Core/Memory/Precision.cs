@@ -14,6 +14,14 @@ internal static class Precision
     /// <summary>The gap between 1 and the next number.</summary>
     public static double Epsilon<T>() => typeof(T) == typeof(float) ? 1.0 / (1 << 23) : 1.0 / (1L << 52);
 
+    /// <summary>The relative rounding error to allow for in a product whose rows have up to <paramref name="length"/> terms.</summary>
+    /// <remarks>
+    /// Unrelated terms lose about √length units, but equal ones all round the same way and lose about length / 8. In float
+    /// that is allowed for up to the depth at which the dense kernels cut their sums; more would cost most of its digits.
+    /// </remarks>
+    public static double SumError<T>(int length) =>
+        Epsilon<T>() * (8 + ((Math.Sqrt(length) + (typeof(T) == typeof(float) ? Math.Min(length, 1024) : length)) / 8));
+
     /// <summary>The largest power of two, either way, that a scale factor of this type should have.</summary>
     public static int MaxExponent<T>() => typeof(T) == typeof(float) ? 120 : 1000;
 

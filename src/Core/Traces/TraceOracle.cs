@@ -164,7 +164,7 @@ internal struct TraceOracle<T>
     {
         // Rounding errors that differ from probe to probe are in the sample variance; this covers those that repeat.
         double terms = Math.Max(Math.Max(Math.Abs(total.Value), _summedMagnitude), _frobenius);
-        double rounding = (8 + (Math.Sqrt(Size) / 8)) * Precision.Epsilon<T>() * terms;
+        double rounding = Precision.SumError<T>(Size) * terms;
 
         // |xᵀe| ≤ ‖x‖‖e‖ ≤ relative · ‖x‖‖Ax‖, which over all terms comes to about relative · √n ‖A‖_F.
         double iteration = _error.Relative == 0 ? 0 : 2 * _error.Relative * Math.Max(terms, Math.Sqrt(Size) * _frobenius);

@@ -37,6 +37,21 @@ public class TraceTests
         }
     }
 
+    [Theory]
+    [MemberData(nameof(Deflating))]
+    public void RoundingThatRepeatsIsInTheInterval(EstimateMethod method)
+    {
+        foreach (int size in new[] { 300, 811, 1500 })
+        {
+            double[] ones = [.. Enumerable.Repeat(1.0, size * size)];
+            var options = new EstimateOptions { Method = method, MatVecs = 30 };
+            DelegateOperator<float> single = Spectra.Hidden<float>(ones);
+            DelegateOperator<double> a = Spectra.Hidden<double>(ones);
+            Assert.InRange(Spectra.OverSeeds(20, seed => single.EstimateTrace(options with { Seed = seed })).Count(run => run.Contains(size)), 18, 20);
+            Assert.InRange(Spectra.OverSeeds(20, seed => a.EstimateTrace(options with { Seed = seed })).Count(run => run.Contains(size)), 18, 20);
+        }
+    }
+
     [Fact]
     public void XTraceIsExactOnTheIdentity() => Assert.Equal(
         100, LinearOperator.Diagonal<double>([.. Enumerable.Repeat(1.0, 100)]).EstimateTrace(new() { Method = EstimateMethod.XTrace, MatVecs = 20 }).Value, 1e-10);
