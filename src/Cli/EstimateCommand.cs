@@ -78,7 +78,7 @@ internal sealed class EstimateCommand : Command
         if (!asJson)
         {
             bool exact = result.Status == EstimateStatus.Exact;
-            string more = derived is { } d ? FormattableString.Invariant($"; {d.Name} {d.Value:G5}") : "";
+            string more = derived is { } d ? FormattableString.Invariant($"; {d.Name} {d.Value:G7}") : "";
             FormattableString line = exact
                 ? $"{Name}: {result.Value:G15} (exact){more}"
                 : (FormattableString)$"{Name}: {result.Value:G7} ± {result.Margin:G4}, {100 * result.Confidence:G6}% interval [{result.Low:G10}, {result.High:G10}]{more}";
@@ -89,7 +89,7 @@ internal sealed class EstimateCommand : Command
 
         _terminal.WriteJson(json =>
         {
-            json.WriteNumber("value", result.Value);
+            json.WriteNumberOrNull("value", result.Value);
             json.WriteNumberOrNull("low", result.Low);
             json.WriteNumberOrNull("high", result.High);
             json.WriteNumber("confidence", result.Confidence);

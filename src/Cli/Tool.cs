@@ -16,6 +16,7 @@ internal static class Tool
             TraceCommand.Create(terminal),
             MatrixFunctionCommand.Create(terminal, logarithm: true),
             MatrixFunctionCommand.Create(terminal, logarithm: false),
+            EstradaCommand.Create(terminal),
             InfoCommand.Create(terminal),
             GenerateCommand.Create(terminal),
             new System.CommandLine.Help.HelpOption(),

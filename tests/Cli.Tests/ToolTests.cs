@@ -41,6 +41,7 @@ public class ToolTests
         Assert.Equal(Math.Log(51), Json("logdet - --shift 1 --json", spectrum).GetProperty("value").GetDouble(), 1e-10);
         Assert.Equal(50 * 51 / 2, Json("traceinv - --json", spectrum).GetProperty("value").GetDouble(), 1e-8);
         Assert.Equal("unconverged", Json("traceinv - --json --method hutchinson --matvecs 20 --steps 2", spectrum).GetProperty("status").GetString());
+        Assert.Equal(Math.Exp(2) + (2 / Math.E), Json("estrada - --json", "1 2\n2 3\n3 1\n").GetProperty("value").GetDouble(), 1e-9);
         Assert.Contains("not positive definite", Run("logdet - --shift -0.05", spectrum).Error);
     }
 

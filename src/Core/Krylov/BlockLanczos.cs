@@ -43,14 +43,27 @@ internal ref struct BlockLanczos<T>
     /// <summary>The newest vectors z.</summary>
     public Span2D<T> Current { get; private set; }
 
-    /// <summary>Their lengths: at first those of the starts, then each step's β. Setting one to 0 ends its lane.</summary>
+    /// <summary>Their lengths: at first those of the starts, then each step's β. A lane that has ended has 0.</summary>
     public Span<double> Lengths { get; }
 
     /// <summary>Each lane's α from the last step.</summary>
     public Span<double> Alphas { get; }
 
+    public int Steps { get; private set; }
+
+    /// <summary>A bound on ‖T‖ over all lanes.</summary>
+    public double Norm { get; private set; }
+
+    /// <summary>How far rounding may have moved an eigenvalue.</summary>
+    public readonly double Perturbation => 2 * Precision.Epsilon<T>() * Norm;
+
+    public readonly bool IsRunning => Lengths.ContainsAnyExcept(0);
+
     public static long GetScratchLength(OperatorRef<T> a, int width) =>
         checked((3 * Scratch<T>.Block(a.Rows, width)) + (3 * Scratch<T>.Doubles(width)) + a.GetScratchLength(width));
+
+    /// <summary>Whether a lane was still running when the last step began.</summary>
+    public readonly bool Stepped(int lane) => _previousLengths[lane] > 0;
 
     public void Step(scoped Workspace<T> workspace)
     {
@@ -72,6 +85,18 @@ internal ref struct BlockLanczos<T>
         Lengths.CopyTo(_previousLengths);
         LanczosUpdate.Run<T>(_matrix.Weights, coefficients, _product, Current, _previous, Lengths, workspace.Pool);
         TensorPrimitives.Sqrt(Lengths, Lengths);
+        for (int j = 0; j < width; j++)
+        {
+            Norm = Math.Max(Norm, Math.Abs(Alphas[j]) + Lengths[j] + (Steps > 0 ? _previousLengths[j] : 0));
+        }
+
+        // A β that is rounding noise means that the lane has found an invariant subspace, and its quadrature is exact.
+        for (int j = 0; j < width; j++)
+        {
+            Lengths[j] = Lengths[j] > 2 * Perturbation ? Lengths[j] : 0;
+        }
+
+        Steps++;
         Span2D<T> next = _previous;
         _previous = Current;
         Current = next;

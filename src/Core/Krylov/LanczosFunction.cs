@@ -25,7 +25,7 @@ internal readonly ref struct LanczosFunction<T>(OperatorRef<T> a, ScaledMatrix<T
         BlockLanczos<T>.GetScratchLength(a, width) + Scratch<T>.Of<ResolventQuadrature>(width) + Scratch<T>.Doubles(ResolventQuadrature.ShiftCount));
 
     public long GetScratchLength(int width) =>
-        checked(GetFormScratchLength(Math.Min(width, MaxWidth)) + (3 * Scratch<T>.Doubles(Math.Min(width, MaxWidth), MaxSteps)) + (2 * Scratch<T>.Doubles(MaxSteps)));
+        checked(GetFormScratchLength(Math.Min(width, MaxWidth)) + LanczosRecord<T>.GetScratchLength(MaxWidth, MaxSteps) + Scratch<T>.Doubles(MaxWidth + 2, MaxSteps));
 
     public void EvaluateForms(ReadOnlySpan2D<T> x, Span<Bracket> forms, bool sampled, Workspace<T> workspace)
     {
@@ -98,76 +98,47 @@ internal readonly ref struct LanczosFunction<T>(OperatorRef<T> a, ScaledMatrix<T
     /// <summary>One step for every lane that is still running. False when none is.</summary>
     private static bool Advance(scoped ref BlockLanczos<T> lanczos, scoped ReadOnlySpan<double> shifts, scoped Span<ResolventQuadrature> lanes, scoped Workspace<T> workspace)
     {
-        Span<double> before = stackalloc double[lanes.Length];
-        lanczos.Lengths.CopyTo(before);
         lanczos.Step(workspace);
-        bool running = false;
         for (int j = 0; j < lanes.Length; j++)
         {
-            if (before[j] > 0 && !lanes[j].TryAdd(shifts, lanczos.Alphas[j], lanczos.Lengths[j]))
+            if (lanczos.Stepped(j) && !lanes[j].TryAdd(shifts, lanczos.Alphas[j], lanczos.Lengths[j]))
             {
                 throw ScaledMatrix<T>.NotPositiveDefinite();
             }
-
-            lanczos.Lengths[j] = lanes[j].HasEnded ? 0 : lanczos.Lengths[j];
-            running |= lanczos.Lengths[j] > 0;
         }
 
-        return running;
+        return lanczos.IsRunning;
     }
 
-    /// <summary>A first run finds T, and a second, identical one adds up its vectors. So memory does not grow with the steps.</summary>
+    /// <summary>A first run finds T, and a second, identical one adds up its vectors.</summary>
     private void ApplyNarrow(ReadOnlySpan2D<T> x, Span2D<T> y, Workspace<T> workspace)
     {
         int width = x.Width;
-        Span2D<double> alphas = workspace.Take<double>(width, MaxSteps), betas = workspace.Take<double>(width, MaxSteps), weights = workspace.Take<double>(width, MaxSteps);
+        var record = new LanczosRecord<T>(width, MaxSteps, ref workspace);
+        Span2D<double> weights = workspace.Take<double>(width + 2, MaxSteps);
         Span<double> shifts = workspace.Take<double>(ResolventQuadrature.ShiftCount), squares = stackalloc double[width], sizes = stackalloc double[width];
         Span<ResolventQuadrature> lanes = workspace.Take<ResolventQuadrature>(width);
-        Span<int> steps = stackalloc int[width];
-        Span<double> pivots = workspace.Take<double>(MaxSteps), solution = workspace.Take<double>(MaxSteps);
         Workspace<T> rest = workspace;
         BlockLanczos<T> lanczos = Start(x, shifts, lanes, squares, ref rest);
-        int count = 0;
-        for (double error = 1; count < MaxSteps && error > Math.Max(1e-7, 100 * Precision.Epsilon<T>()); count++)
+        for (double error = 1; lanczos.Steps < MaxSteps && error > Math.Max(1e-7, 100 * Precision.Epsilon<T>());)
         {
-            for (int j = 0; j < width; j++)
-            {
-                steps[j] += lanczos.Lengths[j] > 0 ? 1 : 0;
-            }
-
             Advance(ref lanczos, shifts, lanes, rest);
+            record.Add(lanczos);
             error = 0;
             for (int j = 0; j < width; j++)
             {
-                (alphas[j, count], betas[j, count]) = (lanczos.Alphas[j], lanczos.Lengths[j]);
                 error = lanczos.Lengths[j] > 0 ? Math.Max(error, options.LanczosSteps is null ? lanes[j].VectorError(shifts, logarithm) : 1) : error;
             }
         }
 
         for (int j = 0; j < width; j++)
         {
-            FindWeights(alphas.GetRowSpan(j)[..steps[j]], betas.GetRowSpan(j), shifts, weights.GetRowSpan(j)[..count], pivots, solution);
+            FindWeights(record.Alphas(j), record.Betas(j), shifts, weights.GetRowSpan(j)[..lanczos.Steps], weights.GetRowSpan(width), weights.GetRowSpan(width + 1));
         }
 
         rest = workspace;
-        lanczos = new BlockLanczos<T>(_matrix, x, preScaled: !logarithm, ref rest);
-        Span<T> factors = stackalloc T[width];
-        y.Clear();
-        for (int step = 0; step < count; step++)
-        {
-            for (int j = 0; j < width; j++)
-            {
-                lanczos.Lengths[j] = step < steps[j] ? lanczos.Lengths[j] : 0;
-                factors[j] = T.CreateTruncating(step < steps[j] ? weights[j, step] * Math.Sqrt(squares[j]) / lanczos.Lengths[j] : 0);
-            }
-
-            Elementwise.AddScaledColumns<T>(factors, lanczos.Current, y);
-            if (step + 1 < count)
-            {
-                lanczos.Step(rest);
-            }
-        }
-
+        var again = new BlockLanczos<T>(_matrix, x, preScaled: !logarithm, ref rest);
+        record.Combine(again, weights, y, rest);
         if (logarithm)
         {
             // The vectors are D^-½ v, and D · D^-½ brings them back.
@@ -181,8 +152,7 @@ internal readonly ref struct LanczosFunction<T>(OperatorRef<T> a, ScaledMatrix<T
             (double value, _, double noise) = lanes[j].Read(shifts, logarithm);
             double truncation = lanes[j].VectorError(shifts, logarithm);
             double relative = squares[j] == 0 ? 0 : logarithm ? (truncation + noise) / Math.Max(Math.Sqrt(sizes[j] / squares[j]), 1e-8) : truncation + (noise / value);
-            workspace.ErrorLog[0].Relative = Math.Max(workspace.ErrorLog[0].Relative, relative);
-            workspace.ErrorLog[0].Unbounded |= lanes[j].IsSingular || !(relative < 0.5);
+            workspace.ErrorLog[0].Add(lanes[j].IsSingular ? double.PositiveInfinity : relative);
         }
     }
 

@@ -62,7 +62,7 @@ public static class MatrixFunctionEstimation
     {
         using ScratchLease<T> lease = workspace.Reserve(ScratchLength(a, logarithm, options));
         Span<T> weights = workspace.Take<T>(a.Rows), inverseRoots = workspace.Take<T>(a.Rows);
-        var matrix = new ScaledMatrix<T>(a, weights, inverseRoots, workspace);
+        var matrix = new ScaledMatrix<T>(a, definite: true, weights, inverseRoots, workspace);
         var function = new LanczosFunction<T>(a, matrix, logarithm, options);
         TraceOracle<T> oracle = OracleFor(a, ref function, logarithm, options);
         Estimate estimate = new TracePlan<T>(oracle).TrySample(ref oracle, workspace, out TraceSum sum) ? oracle.Finish(sum)

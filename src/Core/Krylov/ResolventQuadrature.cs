@@ -35,9 +35,6 @@ internal unsafe struct ResolventQuadrature
     /// <summary>Rounding could have moved an eigenvalue across zero, so that one side is unknown.</summary>
     public readonly bool IsSingular => Perturbation * _inverseTrace > 1;
 
-    /// <summary>The last β was rounding noise: the quadrature is exact.</summary>
-    public bool HasEnded { readonly get; private set; }
-
     private readonly double Perturbation => 2 * _epsilon * _norm;
 
     public static void FillShifts(Span<double> shifts)
@@ -74,8 +71,7 @@ internal unsafe struct ResolventQuadrature
 
         _norm = Math.Max(_norm, alpha + beta + _lastBeta);
         _lastBeta = beta;
-        HasEnded = beta <= 2 * Perturbation;
-        double square = HasEnded ? 0 : beta * beta, slope = _pivotSlope / pivot;
+        double square = beta * beta, slope = _pivotSlope / pivot;
         _solutionSquared += _residual[0] / pivot * ((2 * _inverseTrace) + slope);
         _inverseTrace += slope;
         _pivotSlope = 1 + (square * slope / pivot);

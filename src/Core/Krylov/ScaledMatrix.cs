@@ -1,21 +1,21 @@
 namespace RandSimd;
 
 /// <summary>
-/// A positive definite A with weights D, standing for M = D^-½ A D^-½. D is A's diagonal where that is known, which
-/// often cuts the condition by orders of magnitude; otherwise it is one number that brings M's spectrum near 1.
+/// A symmetric A with weights D, standing for M = D^-½ A D^-½. D is a definite A's diagonal where that is known,
+/// which often cuts the condition by orders of magnitude; otherwise it is one number that brings M's spectrum near 1.
 /// </summary>
 internal readonly ref struct ScaledMatrix<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private const int TestProbes = 4;
 
-    /// <summary>Finds the weights, and refuses a matrix that is not symmetric or has a diagonal entry that is not positive.</summary>
-    public ScaledMatrix(OperatorRef<T> a, Span<T> weights, Span<T> inverseRoots, Workspace<T> workspace)
+    /// <summary>Finds the weights, and refuses a matrix that is not symmetric or is plainly not the definite one it should be.</summary>
+    public ScaledMatrix(OperatorRef<T> a, bool definite, Span<T> weights, Span<T> inverseRoots, Workspace<T> workspace)
     {
         A = a;
         Weights = weights;
         InverseRoots = inverseRoots;
-        if (a.Facts.HasDiagonal)
+        if (definite && a.Facts.HasDiagonal)
         {
             ExactTrace<T>.ReadDiagonal(a, weights);
             SetRoots(weights, inverseRoots);
@@ -24,7 +24,8 @@ internal readonly ref struct ScaledMatrix<T>
         else
         {
             inverseRoots.Fill(T.One);
-            weights.Fill(T.CreateTruncating(TestSymmetry(workspace)));
+            double typical = TestSymmetry(workspace);
+            weights.Fill(T.CreateTruncating(typical > 0 || definite ? typical : 1));
             SetRoots(weights, inverseRoots);
         }
 

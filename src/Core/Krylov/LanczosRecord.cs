@@ -1,0 +1,64 @@
+namespace RandSimd;
+
+/// <summary>The tridiagonal matrix T of each lane of a Lanczos run.</summary>
+internal readonly ref struct LanczosRecord<T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    private readonly Span2D<double> _alphas;
+    private readonly Span2D<double> _betas;
+    private readonly Span<int> _steps;
+
+    public LanczosRecord(int width, int maxSteps, scoped ref Workspace<T> workspace)
+    {
+        _alphas = workspace.Take<double>(width, maxSteps);
+        _betas = workspace.Take<double>(width, maxSteps);
+        _steps = workspace.Take<int>(width);
+        _steps.Clear();
+    }
+
+    public static long GetScratchLength(int width, int maxSteps) => checked((2 * Scratch<T>.Doubles(width, maxSteps)) + Scratch<T>.Of<int>(width));
+
+    public ReadOnlySpan<double> Alphas(int lane) => _alphas.GetRowSpan(lane)[.._steps[lane]];
+
+    /// <summary>As many as there are α: the last one leads out of T, and is 0 if the lane has ended.</summary>
+    public ReadOnlySpan<double> Betas(int lane) => _betas.GetRowSpan(lane)[.._steps[lane]];
+
+    /// <summary>Notes the step just taken, for the lanes that took it.</summary>
+    public void Add(scoped in BlockLanczos<T> lanczos)
+    {
+        for (int j = 0; j < _steps.Length; j++)
+        {
+            if (lanczos.Stepped(j))
+            {
+                (_alphas[j, _steps[j]], _betas[j, _steps[j]]) = (lanczos.Alphas[j], lanczos.Lengths[j]);
+                _steps[j]++;
+            }
+        }
+    }
+
+    /// <summary>Column j of y = ‖start j‖ Σₖ weights[j, k] zₖ, by repeating the run from a fresh start. So memory does not grow with the steps.</summary>
+    public void Combine(BlockLanczos<T> lanczos, scoped ReadOnlySpan2D<double> weights, Span2D<T> y, Workspace<T> workspace)
+    {
+        Span<double> starts = stackalloc double[y.Width];
+        Span<T> factors = stackalloc T[y.Width];
+        lanczos.Lengths.CopyTo(starts);
+        y.Clear();
+        for (int step = 0; ; step++)
+        {
+            bool more = false;
+            for (int j = 0; j < y.Width; j++)
+            {
+                factors[j] = T.CreateTruncating(step < _steps[j] ? weights[j, step] * starts[j] / lanczos.Lengths[j] : 0);
+                more |= step + 1 < _steps[j];
+            }
+
+            Elementwise.AddScaledColumns<T>(factors, lanczos.Current, y);
+            if (!more)
+            {
+                return;
+            }
+
+            lanczos.Step(workspace);
+        }
+    }
+}
