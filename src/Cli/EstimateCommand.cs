@@ -79,8 +79,8 @@ internal sealed class EstimateCommand : Command
         {
             bool exact = result.Status == EstimateStatus.Exact;
             string more = derived is { } d ? FormattableString.Invariant($"; {d.Name} {d.Value:G7}") : "";
-            FormattableString line = exact
-                ? $"{Name}: {result.Value:G15} (exact){more}"
+            FormattableString line = !double.IsFinite(result.Value) ? $"{Name}: beyond the range of double{more}"
+                : exact ? $"{Name}: {result.Value:G15} (exact){more}"
                 : (FormattableString)$"{Name}: {result.Value:G7} ± {result.Margin:G4}, {100 * result.Confidence:G6}% interval [{result.Low:G10}, {result.High:G10}]{more}";
             _terminal.Output.WriteLine(FormattableString.Invariant(line));
             _terminal.Output.WriteLine(string.Create(CultureInfo.InvariantCulture, $"  {method}, {result.MatVecs} mat-vecs, {seconds:G3} s, seed {seed}, status {status}"));

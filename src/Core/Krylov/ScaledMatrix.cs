@@ -15,18 +15,29 @@ internal readonly ref struct ScaledMatrix<T>
         A = a;
         Weights = weights;
         InverseRoots = inverseRoots;
-        if (definite && a.Facts.HasDiagonal)
+        bool scales = definite && a.Facts.HasDiagonal, positive = true;
+        if (scales)
         {
             ExactTrace<T>.ReadDiagonal(a, weights);
-            SetRoots(weights, inverseRoots);
-            TestSymmetry(workspace);
+            positive = TrySetRoots(weights, inverseRoots);
         }
-        else
+
+        // Symmetry is tested even when the diagonal has already failed, as it is the more basic fault.
+        if (!scales || !positive)
         {
             inverseRoots.Fill(T.One);
-            double typical = TestSymmetry(workspace);
+        }
+
+        double typical = TestSymmetry(workspace);
+        if (!scales)
+        {
             weights.Fill(T.CreateTruncating(typical > 0 || definite ? typical : 1));
-            SetRoots(weights, inverseRoots);
+            positive = TrySetRoots(weights, inverseRoots);
+        }
+
+        if (!positive)
+        {
+            throw NotPositiveDefinite();
         }
 
         CompensatedSum logs = default;
@@ -53,12 +64,16 @@ internal readonly ref struct ScaledMatrix<T>
     public static OperatorException NotPositiveDefinite() =>
         new(OperatorFault.NotPositiveDefinite, "The matrix is not positive definite, or too near singular for this precision to tell.");
 
-    private static void SetRoots(Span<T> weights, Span<T> inverseRoots)
+    private static bool TrySetRoots(Span<T> weights, Span<T> inverseRoots)
     {
+        bool positive = true;
         for (int i = 0; i < weights.Length; i++)
         {
-            inverseRoots[i] = weights[i] > T.Zero ? T.One / T.Sqrt(weights[i]) : throw NotPositiveDefinite();
+            positive &= weights[i] > T.Zero;
+            inverseRoots[i] = T.One / T.Sqrt(weights[i]);
         }
+
+        return positive;
     }
 
     /// <summary>Compares xᵀAy with yᵀAx on a few probes, and returns the root mean square of the scaled matrix's eigenvalues.</summary>
