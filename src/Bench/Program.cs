@@ -10,5 +10,10 @@ if (args is ["compare"])
     return PeerComparison.Run(Console.Out);
 }
 
+if (args is ["crossover"])
+{
+    return KernelCrossover.Run(Console.Out);
+}
+
 ManualConfig config = DefaultConfig.Instance.AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance)).AddDiagnoser(MemoryDiagnoser.Default);
 return BenchmarkSwitcher.FromAssembly(typeof(FmaPeak).Assembly).Run(args, config).Any(summary => summary.HasCriticalValidationErrors) ? 1 : 0;

@@ -29,6 +29,17 @@ internal sealed class CommonOptions
 
     public static Option<double?> Positive(string name, string description) => Number<double>(name, description, "above 0", x => x > 0 && double.IsFinite(x));
 
+    public static Option<double?> Confidence() => Number<double>("--confidence", "The interval's confidence (default 0.95).", "between 0 and 1", c => c is > 0 and < 1);
+
+    /// <summary>A number that must be given, and may be inf or -inf.</summary>
+    public static Option<double?> Unbounded(string name, string description, string rule, Func<double, bool> isValid) => Required(Number(name, description, rule, isValid));
+
+    public static Option<T> Required<T>(Option<T> option)
+    {
+        option.Required = true;
+        return option;
+    }
+
     /// <summary>A number that is checked while parsing, before any file is read.</summary>
     public static Option<T?> Number<T>(string name, string description, string rule, Func<T, bool> isValid)
         where T : struct, INumber<T> => new(name)
@@ -36,12 +47,13 @@ internal sealed class CommonOptions
             Description = description,
             CustomParser = result =>
             {
-                if (T.TryParse(result.Tokens[^1].Value, NumberStyles.Float, CultureInfo.InvariantCulture, out T value) && isValid(value))
+                string text = result.Tokens[^1].Value;
+                if (T.TryParse(text.EndsWith("inf", StringComparison.OrdinalIgnoreCase) ? text + "inity" : text, NumberStyles.Float, CultureInfo.InvariantCulture, out T value) && isValid(value))
                 {
                     return value;
                 }
 
-                result.AddError($"{name} must be a number {rule}, but is '{result.Tokens[^1].Value}'.");
+                result.AddError($"{name} must be a number {rule}, but is '{text}'.");
                 return null;
             },
         };

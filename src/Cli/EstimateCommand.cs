@@ -1,107 +1,47 @@
-using System.Globalization;
-
 namespace RandSimd.Cli;
 
-/// <summary>What the estimating commands share: their flags, the loop over seeds, and the report.</summary>
-internal sealed class EstimateCommand : Command
+/// <summary>A command that estimates with a trace method: the flags that choose and stop it.</summary>
+internal abstract class EstimateCommand : DataCommand
 {
-    private static readonly Dictionary<string, EstimateMethod> Methods = new()
+    private readonly Option<string> _method;
+    private readonly Option<int?> _matVecs;
+    private readonly Option<double?> _relative;
+    private readonly Option<double?> _absolute;
+    private readonly Option<double?> _confidence;
+    private readonly Option<int?> _steps = CommonOptions.Count("--steps", "Fix the Lanczos steps, which otherwise adapt.");
+    private readonly Option<bool> _reorthogonalize = new("--reorthogonalize") { Description = "Keep the Lanczos vectors orthogonal: fewer steps, more memory." };
+    private readonly bool _usesLanczos;
+
+    protected EstimateCommand(string name, string description, Terminal terminal, bool usesLanczos)
+        : base(name, description, terminal)
     {
-        ["auto"] = EstimateMethod.Auto,
-        ["hutchinson"] = EstimateMethod.Hutchinson,
-        ["hutchpp"] = EstimateMethod.HutchPlusPlus,
-        ["na-hutchpp"] = EstimateMethod.NonAdaptiveHutchPlusPlus,
-        ["xtrace"] = EstimateMethod.XTrace,
-        ["xnystrace"] = EstimateMethod.XNysTrace,
-        ["exact"] = EstimateMethod.Exact,
+        _method = With(new Option<string>("--method") { Description = "The estimator (default auto)." }.AcceptOnlyFromAmong([.. EstimateReport.Methods.Keys]));
+        _matVecs = With(CommonOptions.Count("--matvecs", "The budget, in products with the matrix whose trace is wanted."));
+        _relative = With(CommonOptions.Positive("--tol", "The relative tolerance (0.01 if there is no other, and no budget)."));
+        _absolute = With(CommonOptions.Positive("--abs-tol", "The absolute tolerance."));
+        _confidence = With(CommonOptions.Confidence());
+        _usesLanczos = usesLanczos;
+        if (usesLanczos)
+        {
+            Add(_steps);
+            Add(_reorthogonalize);
+        }
+    }
+
+    protected EstimateOptions OptionsFor(ParseResult call, ulong seed) => new()
+    {
+        Method = EstimateReport.Methods[call.GetValue(_method) ?? "auto"],
+        MatVecs = call.GetValue(_matVecs),
+        RelativeTolerance = call.GetValue(_relative),
+        AbsoluteTolerance = call.GetValue(_absolute),
+        Confidence = call.GetValue(_confidence) ?? default(EstimateOptions).Confidence,
+        LanczosSteps = _usesLanczos ? call.GetValue(_steps) : null,
+        Reorthogonalize = _usesLanczos && call.GetValue(_reorthogonalize),
+        Seed = seed,
     };
 
-    private readonly Option<string> _method = new Option<string>("--method") { Description = "The estimator (default auto)." }.AcceptOnlyFromAmong([.. Methods.Keys]);
-    private readonly Option<int?> _matVecs = CommonOptions.Count("--matvecs", "The budget, in products with the matrix whose trace is wanted.");
-    private readonly Option<double?> _relative = CommonOptions.Positive("--tol", "The relative tolerance (0.01 if there is no other, and no budget).");
-    private readonly Option<double?> _absolute = CommonOptions.Positive("--abs-tol", "The absolute tolerance.");
-    private readonly Option<double?> _confidence = CommonOptions.Number<double>("--confidence", "The interval's confidence (default 0.95).", "between 0 and 1", c => c is > 0 and < 1);
-    private readonly Terminal _terminal;
-
-    public EstimateCommand(string name, string description, Terminal terminal)
-        : base(name, description)
-    {
-        _terminal = terminal;
-        Input = new InputOptions(this, terminal);
-        foreach (Option option in new Option[] { _method, _matVecs, _relative, _absolute, _confidence })
-        {
-            Add(option);
-        }
-
-        Common = new CommonOptions(this);
-    }
-
-    public InputOptions Input { get; }
-
-    public CommonOptions Common { get; }
-
-    /// <summary>Estimates once for each seed, and prints each result, with one more named number if there is one.</summary>
-    public void Run<T>(ParseResult call, Func<EstimateOptions, Workspace<T>, Estimate> estimate, Func<Estimate, (string Name, double Value)>? derived = null)
-        where T : unmanaged, IFloatingPointIeee754<T>
-    {
-        var options = new EstimateOptions
-        {
-            Method = Methods[call.GetValue(_method) ?? "auto"],
-            MatVecs = call.GetValue(_matVecs),
-            RelativeTolerance = call.GetValue(_relative),
-            AbsoluteTolerance = call.GetValue(_absolute),
-        };
-        options = options with { Confidence = call.GetValue(_confidence) ?? options.Confidence };
-        using var pool = new WorkerPool(call.GetValue(Common.Threads) ?? Environment.ProcessorCount);
-        foreach (ulong seed in Common.Seeds(call))
-        {
-            Estimate result;
-            double seconds;
-            try
-            {
-                using var progress = new ProgressLine(_terminal);
-                result = estimate(options with { Seed = seed }, new Workspace<T> { Pool = pool, Progress = progress });
-                seconds = progress.Seconds;
-            }
-            catch (OperatorException e)
-            {
-                throw new BadDataException(Input.Name(call), e.Message);
-            }
-
-            Print(result, derived?.Invoke(result), seed, seconds, call.GetValue(Common.Json));
-        }
-    }
-
-    private void Print(Estimate result, (string Name, double Value)? derived, ulong seed, double seconds, bool asJson)
-    {
-        string method = Methods.First(pair => pair.Value == result.Method).Key, status = result.Status.ToString().ToLowerInvariant();
-        if (!asJson)
-        {
-            bool exact = result.Status == EstimateStatus.Exact;
-            string more = derived is { } d ? FormattableString.Invariant($"; {d.Name} {d.Value:G7}") : "";
-            FormattableString line = !double.IsFinite(result.Value) ? $"{Name}: beyond the range of double{more}"
-                : exact ? $"{Name}: {result.Value:G15} (exact){more}"
-                : (FormattableString)$"{Name}: {result.Value:G7} ± {result.Margin:G4}, {100 * result.Confidence:G6}% interval [{result.Low:G10}, {result.High:G10}]{more}";
-            _terminal.Output.WriteLine(FormattableString.Invariant(line));
-            _terminal.Output.WriteLine(string.Create(CultureInfo.InvariantCulture, $"  {method}, {result.MatVecs} mat-vecs, {seconds:G3} s, seed {seed}, status {status}"));
-            return;
-        }
-
-        _terminal.WriteJson(json =>
-        {
-            json.WriteNumberOrNull("value", result.Value);
-            json.WriteNumberOrNull("low", result.Low);
-            json.WriteNumberOrNull("high", result.High);
-            json.WriteNumber("confidence", result.Confidence);
-            json.WriteString("method", method);
-            json.WriteNumber("matvecs", result.MatVecs);
-            json.WriteString("status", status);
-            json.WriteNumber("seed", seed);
-            json.WriteNumber("seconds", seconds);
-            if (derived is { } d)
-            {
-                json.WriteNumberOrNull(d.Name, d.Value);
-            }
-        });
-    }
+    /// <summary>Estimates once for each seed, and prints each result.</summary>
+    protected void Estimate<T>(ParseResult call, Func<EstimateOptions, Workspace<T>, Estimate> estimate, Func<Estimate, Report>? report = null)
+        where T : unmanaged, IFloatingPointIeee754<T> =>
+        ForEachSeed<T, Estimate>(call, (seed, workspace) => estimate(OptionsFor(call, seed), workspace), report ?? (result => EstimateReport.Of(Name, result)));
 }

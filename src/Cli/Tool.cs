@@ -12,11 +12,14 @@ internal static class Tool
     {
         var root = new Command("randsimd", "Estimates traces, log-determinants and triangle counts, with error bars.")
         {
-            TrianglesCommand.Create(terminal),
-            TraceCommand.Create(terminal),
-            MatrixFunctionCommand.Create(terminal, logarithm: true),
-            MatrixFunctionCommand.Create(terminal, logarithm: false),
-            EstradaCommand.Create(terminal),
+            new TrianglesCommand(terminal),
+            new TraceCommand(terminal),
+            new MatrixFunctionCommand("logdet", "log det(A + S·I).", MatrixFunction.Log, terminal),
+            new MatrixFunctionCommand("traceinv", "The trace of (A + S·I)⁻¹.", MatrixFunction.Inverse, terminal),
+            new EstradaCommand(terminal),
+            new EigencountCommand(terminal),
+            new SchattenCommand(terminal),
+            new DensityCommand(terminal),
             InfoCommand.Create(terminal),
             GenerateCommand.Create(terminal),
             new System.CommandLine.Help.HelpOption(),

@@ -19,7 +19,7 @@ public class ToolTests
         JsonElement[] lines = [.. Run("triangles - --json --method hutchpp --matvecs 96 --confidence 0.999 --seed 7 --repeat 3 --precision single", Sample)
             .Output.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => JsonElement.Parse(line))];
         Assert.Equal([7, 8, 9], lines.Select(line => line.GetProperty("seed").GetInt32()));
-        Assert.Equal(["value", "low", "high", "confidence", "method", "matvecs", "status", "seed", "seconds", "clustering"], lines[0].EnumerateObject().Select(p => p.Name));
+        Assert.Equal(["value", "low", "high", "confidence", "method", "matvecs", "status", "clustering", "seed", "seconds"], lines[0].EnumerateObject().Select(p => p.Name));
         Assert.All(lines, line => Assert.InRange(exact, line.GetProperty("low").GetDouble(), line.GetProperty("high").GetDouble()));
         Assert.Equal(6 * exact, Json("trace - --as graph --power 3 --method exact --json", Sample).GetProperty("value").GetDouble());
         Assert.Equal(JsonValueKind.Null, Json("triangles - --json --method hutchinson --matvecs 1", Sample).GetProperty("low").ValueKind);
@@ -45,7 +45,28 @@ public class ToolTests
         Assert.Contains("not positive definite", Run("logdet - --shift -0.05", spectrum).Error);
     }
 
+    [Fact]
+    public void ASpectrumIsCountedNormedAndDrawn()
+    {
+        string spectrum = Run("generate spectrum --size 50").Output;
+        Assert.Equal(9, Json("eigencount - --from 0.105 --to inf --json", spectrum).GetProperty("value").GetDouble());
+        Assert.Equal(5, Json("schatten - --p 1 --json", Wide).GetProperty("value").GetDouble(), 1e-12);
+        Assert.Equal(1, Json("schatten - --p inf --json", spectrum).GetProperty("value").GetDouble(), 0.01);
+
+        using var folder = new TemporaryFolder();
+        JsonElement density = Json($"density - --bins 4 --json --plot {folder.PathOf("a.svg")}", spectrum);
+        Assert.Equal([0.94, 0.04, 0, 0.02], density.GetProperty("mass").EnumerateArray().Select(x => x.GetDouble()));
+        Assert.Equal(5, density.GetProperty("edges").GetArrayLength());
+        Assert.Equal(5, System.Xml.Linq.XElement.Load(folder.PathOf("a.svg")).Elements().Count(e => e.Name.LocalName == "rect"));
+        Assert.Contains("folder does not exist", Run($"density - --plot {folder.PathOf("no/a.svg")}", spectrum).Error);
+        Assert.Equal(1, Json("density - --json", "%%MatrixMarket matrix coordinate real general\n2 2 0\n").GetProperty("mass").EnumerateArray().Max(x => x.GetDouble()));
+    }
+
     [Theory]
+    [InlineData("eigencount - --from 2 --to 1", Wide, 2, "--from")]
+    [InlineData("eigencount - --from 2", Wide, 2, "--to")]
+    [InlineData("schatten - --p 0", Wide, 2, "--p")]
+    [InlineData("density -", "%%MatrixMarket matrix array real general\n2 2\n-1\n2\n3\n4\n", 1, "not symmetric")]
     [InlineData("trace -", Wide, 1, "square")]
     [InlineData("logdet -", "%%MatrixMarket matrix array real general\n2 2\n-1\n2\n3\n4\n", 1, "not symmetric")]
     [InlineData("logdet -", "%%MatrixMarket matrix array real general\n2 2\n-1\n2\n2\n4\n", 1, "not positive definite")]

@@ -27,11 +27,20 @@ internal sealed class PeerComparison(TextWriter output)
         comparison.Row("Dense 4000² × 32", dense.Ours, "FMA peak", () => Time(dense.Peak), double.PositiveInfinity);
         comparison.ProductRows("Dense 4000² × 32", dense, "dense");
         comparison.ProductRows("CSR 10,000², 20 a row, × 32", new CsrTimesBlock(), "csr");
-        comparison.GraphRows();
+        if (PublicData.IsAvailable)
+        {
+            comparison.GraphRows();
+            comparison.LogDeterminantRow();
+        }
+        else
+        {
+            output.WriteLine("| wiki-Vote, bcsstk16 | skipped: RANDSIMD_DATA is not set | | | |");
+        }
+
         return comparison._agreed ? 0 : 1;
     }
 
-    private static (double Seconds, double Result) Time(Func<double> work)
+    public static (double Seconds, double Result) Time(Func<double> work)
     {
         long start = Stopwatch.GetTimestamp();
         double result = work();
@@ -58,12 +67,6 @@ internal sealed class PeerComparison(TextWriter output)
 
     private void GraphRows()
     {
-        if (!WikiVote.IsAvailable)
-        {
-            output.WriteLine("| wiki-Vote | skipped: RANDSIMD_DATA is not set | | | |");
-            return;
-        }
-
         WikiVote estimated = new() { Method = EstimateMethod.HutchPlusPlus }, exact = new() { Method = EstimateMethod.Exact };
         estimated.Setup();
         exact.Setup();
@@ -72,6 +75,13 @@ internal sealed class PeerComparison(TextWriter output)
         Row("wiki-Vote, Hutch++, 96 mat-vecs, `EstimateTriangles`", estimated.Triangles, scipy.Label, scipy.Time, Sampling);
         Row("wiki-Vote, Hutch++, 96 mat-vecs, `EstimateTriangles`", estimated.Triangles, "our exact count", () => Time(exact.Triangles), Sampling);
         Row("wiki-Vote, exact count", exact.Triangles, igraph.Label, igraph.Time, Rounding);
+    }
+
+    private void LogDeterminantRow()
+    {
+        var suite = new LogDeterminant();
+        using var peer = new PythonPeer("logdet", suite.Matrix, []);
+        Row("bcsstk16, log-determinant, 32 probes × 50 steps", suite.Estimate, peer.Label, peer.Time, 1e-3);
     }
 
     private void Row(string work, Func<double> ours, string? peer, Func<(double Seconds, double Result)> timePeer, double tolerance)

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import scipy
 import scipy.sparse as sparse
+from scipy.linalg import eigh_tridiagonal
 from scipy.sparse.linalg import aslinearoperator
 from scipy.sparse.linalg._expm_multiply import traceest
 
@@ -47,7 +48,31 @@ def triangles():
     return f"igraph {igraph.__version__}", lambda: graph.transitivity_undirected() * wedges / 3
 
 
-label, work = {f.__name__: f for f in (dense, csr, hutchpp, triangles)}[sys.argv[1]]()
+def logdet():
+    """Lanczos quadrature on the whole block at once, scaled by the diagonal as ours is. The scaling is not timed."""
+    a, steps = load_csr(), 50
+    diagonal = a.diagonal()
+    scaled = (sparse.diags(diagonal**-0.5) @ a @ sparse.diags(diagonal**-0.5)).tocsr()
+
+    def run():
+        v = np.random.default_rng(0).choice([-1.0, 1.0], (len(diagonal), WIDTH)) / np.sqrt(len(diagonal))
+        before, alphas, betas = np.zeros_like(v), np.empty((steps, WIDTH)), np.zeros((steps + 1, WIDTH))
+        for k in range(steps):
+            w = scaled @ v
+            alphas[k] = np.einsum("ij,ij->j", v, w)
+            before *= betas[k]
+            w -= before
+            w -= np.multiply(v, alphas[k], out=before)
+            betas[k + 1] = np.sqrt(np.einsum("ij,ij->j", w, w))
+            w /= betas[k + 1]
+            before, v = v, w
+        rules = (eigh_tridiagonal(alphas[:, j], betas[1:-1, j]) for j in range(WIDTH))
+        return np.log(diagonal).sum() + len(diagonal) * np.mean([vectors[0] ** 2 @ np.log(nodes) for nodes, vectors in rules])
+
+    return f"NumPy {np.__version__}, SciPy {scipy.__version__}", run
+
+
+label, work = {f.__name__: f for f in (dense, csr, hutchpp, triangles, logdet)}[sys.argv[1]]()
 print(label, flush=True)
 for _ in sys.stdin:
     start = time.perf_counter()

@@ -5,17 +5,13 @@ namespace RandSimd.Bench;
 /// <summary>The triangles of SNAP's wiki-Vote, by each estimator with 96 mat-vecs and by the exact count.</summary>
 public class WikiVote
 {
-    private static readonly string? FilePath = Environment.GetEnvironmentVariable("RANDSIMD_DATA") is { Length: > 0 } root ? Path.Combine(root, "graphs", "wiki-Vote.txt") : null;
-
     private Graph? _graph;
     private double[] _scratch = [];
 
     [Params(EstimateMethod.Exact, EstimateMethod.Hutchinson, EstimateMethod.HutchPlusPlus, EstimateMethod.NonAdaptiveHutchPlusPlus, EstimateMethod.XTrace)]
     public EstimateMethod Method { get; set; }
 
-    internal static bool IsAvailable => FilePath is not null;
-
-    internal Graph Graph => _graph ??= GraphFile.Read(FilePath ?? throw new InvalidOperationException("Set RANDSIMD_DATA to the folder that holds graphs/wiki-Vote.txt."));
+    internal Graph Graph => _graph ??= GraphFile.Read(PublicData.PathOf("graphs/wiki-Vote.txt"));
 
     private EstimateOptions Options => new() { Method = Method, MatVecs = 96 };
 

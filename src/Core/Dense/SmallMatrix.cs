@@ -3,14 +3,6 @@ namespace RandSimd;
 /// <summary>Odd jobs on matrices that are small enough for plain loops.</summary>
 internal static class SmallMatrix
 {
-    public static void Transpose(ReadOnlySpan2D<double> source, Span2D<double> target)
-    {
-        for (int row = 0; row < source.Height; row++)
-        {
-            Elementwise.SetColumn(target, row, source.GetRowSpan(row));
-        }
-    }
-
     /// <summary>A vector times one column of a matrix.</summary>
     public static double Dot(ReadOnlySpan<double> vector, ReadOnlySpan2D<double> matrix, int column)
     {

@@ -60,7 +60,7 @@ internal static class TallQr
         int rows = y.Height, k = y.Width;
         Span<T> column = workspace.Take<T>(rows);
         double max = Reductions.MaxMagnitude(y, workspace.Pool), epsilon = Precision.Epsilon<T>();
-        double scale = max == 0 ? 1 : Math.ScaleB(1, -Math.Clamp(Math.ILogB(max), -Precision.MaxExponent<T>(), Precision.MaxExponent<T>()));
+        double scale = 1 / Precision.UnitOf<T>(max);
         Elementwise.Scale(T.CreateTruncating(scale), y, work, workspace.Pool);
         r.Clear();
         for (int j = 0; j < k; j++)

@@ -1,15 +1,31 @@
+using System.Runtime.CompilerServices;
+
 namespace RandSimd;
+
+/// <summary>Follows the rotations that diagonalize a matrix. Applied to a unit vector, they give that entry of every eigenvector.</summary>
+internal interface IRotations
+{
+    /// <summary>Turns entries <paramref name="row"/> and row + 1 as <see cref="TridiagonalEigen.Rotate"/> does.</summary>
+    void Rotate(int row, double cosine, double sine);
+}
 
 /// <summary>Eigenvalues of a symmetric tridiagonal matrix, by the QL method with implicit shifts.</summary>
 internal static class TridiagonalEigen
 {
     private const int MaxSweeps = 100;
 
+    public static void Solve(Span<double> diagonal, Span<double> beside)
+    {
+        NoRotations none = default;
+        Solve(diagonal, beside, ref none);
+    }
+
     /// <summary>Replaces the diagonal by the eigenvalues, in no order. The entries must be far from overflow when squared.</summary>
     /// <param name="diagonal">k entries.</param>
     /// <param name="beside">The k − 1 entries beside the diagonal and one spare; overwritten.</param>
-    /// <param name="vectors">k rows, which are rotated along. Given some columns of I, row i gets those entries of eigenvector i.</param>
-    public static void Solve(Span<double> diagonal, Span<double> beside, Span2D<double> vectors)
+    /// <param name="rotations">Told of each rotation.</param>
+    public static void Solve<TRotations>(Span<double> diagonal, Span<double> beside, scoped ref TRotations rotations)
+        where TRotations : IRotations, allows ref struct
     {
         double coupling = Reductions.MaxMagnitude<double>(beside.AsBlock(1, diagonal.Length - 1));
         for (int first = 0, sweeps = 0; first < diagonal.Length;)
@@ -30,21 +46,40 @@ internal static class TridiagonalEigen
             }
             else
             {
-                Sweep(diagonal, beside, vectors, first, last);
+                Sweep(diagonal, beside, ref rotations, first, last);
             }
         }
     }
 
-    /// <summary>Chases one bulge from the last row to the first, with Wilkinson's shift.</summary>
-    private static void Sweep(Span<double> diagonal, Span<double> beside, Span2D<double> vectors, int first, int last)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Rotate(ref double upper, ref double lower, double cosine, double sine) =>
+        (upper, lower) = ((cosine * upper) - (sine * lower), (sine * upper) + (cosine * lower));
+
+    /// <summary>The direction and length of a pair of numbers.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static (double Cosine, double Sine, double Length) Rotation(double kept, double removed)
     {
-        double half = (diagonal[first + 1] - diagonal[first]) / 2;
-        double shift = diagonal[first] - (beside[first] * beside[first] / (half + Math.CopySign(double.Hypot(half, beside[first]), half)));
+        double length = Math.Sqrt((kept * kept) + (removed * removed));
+        return length > 1e-150 ? (kept / length, removed / length, length) : (1, 0, kept);
+    }
+
+    /// <summary>The eigenvalue of a symmetric 2 × 2 matrix that is nearer to its entry <paramref name="corner"/>.</summary>
+    public static double WilkinsonShift(double corner, double coupling, double other)
+    {
+        double half = (other - corner) / 2;
+        return corner - (coupling * coupling / (half + Math.CopySign(double.Hypot(half, coupling), half)));
+    }
+
+    /// <summary>Chases one bulge from the last row to the first.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Sweep<TRotations>(Span<double> diagonal, Span<double> beside, scoped ref TRotations rotations, int first, int last)
+        where TRotations : IRotations, allows ref struct
+    {
+        double shift = WilkinsonShift(diagonal[first], beside[first], diagonal[first + 1]);
         double kept = diagonal[last] - shift, removed = beside[last - 1];
         for (int i = last - 1; i >= first; i--)
         {
-            double length = Math.Sqrt((kept * kept) + (removed * removed));
-            (double cosine, double sine) = length > 0 ? (kept / length, removed / length) : (1, 0);
+            (double cosine, double sine, double length) = Rotation(kept, removed);
             if (i + 1 < last)
             {
                 beside[i + 1] = length;
@@ -60,11 +95,15 @@ internal static class TridiagonalEigen
                 beside[i - 1] *= cosine;
             }
 
-            Span<double> upper = vectors.GetRowSpan(i), lower = vectors.GetRowSpan(i + 1);
-            for (int j = 0; j < upper.Length; j++)
-            {
-                (upper[j], lower[j]) = ((cosine * upper[j]) - (sine * lower[j]), (sine * upper[j]) + (cosine * lower[j]));
-            }
+            rotations.Rotate(i, cosine, sine);
+        }
+    }
+
+    private readonly struct NoRotations : IRotations
+    {
+        public void Rotate(int row, double cosine, double sine)
+        {
+            // Eigenvalues alone need no record.
         }
     }
 }

@@ -31,13 +31,23 @@ internal static class Elementwise
         }
     }
 
-    /// <summary>Column j of y += factors[j] · column j of x.</summary>
-    public static void AddScaledColumns<T>(ReadOnlySpan<T> factors, ReadOnlySpan2D<T> x, Span2D<T> y)
-        where T : unmanaged, IFloatingPointIeee754<T>
+    /// <summary>target = sourceᵀ, in strips so that both sides use whole cache lines.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Transpose<TFrom, TTo>(ReadOnlySpan2D<TFrom> source, Span2D<TTo> target)
+        where TFrom : INumberBase<TFrom>
+        where TTo : INumberBase<TTo>
     {
-        for (int row = 0; row < x.Height; row++)
+        const int Strip = 16;
+        target = target.Part(0, 0, source.Width, source.Height);
+        for (int first = 0; first < source.Height; first += Strip)
         {
-            TensorPrimitives.MultiplyAdd(x.GetRowSpan(row), factors, y.GetRowSpan(row), y.GetRowSpan(row));
+            for (int column = 0, end = Math.Min(first + Strip, source.Height); column < source.Width; column++)
+            {
+                for (int row = first; row < end; row++)
+                {
+                    target.DangerousGetReferenceAt(column, row) = TTo.CreateTruncating(source.DangerousGetReferenceAt(row, column));
+                }
+            }
         }
     }
 

@@ -1,12 +1,9 @@
 namespace RandSimd;
 
-/// <summary>Traces of functions of a symmetric positive definite operator. Their intervals cover Lanczos truncation as well as sampling.</summary>
+/// <summary>Traces of functions of a symmetric operator. Their intervals cover Lanczos truncation as well as sampling.</summary>
 /// <remarks>A mat-vec here is a product with the function of A, which takes many products with A.</remarks>
 public static class MatrixFunctionEstimation
 {
-    // The dense factor takes n² doubles: this much is taken unasked, and that much when the exact method is named.
-    private const int MaxAutoCholesky = 2500;
-    private const int MaxExactCholesky = 16_000;
     private const int TypicalSteps = 60;
 
     /// <summary>Estimates log det A.</summary>
@@ -47,26 +44,55 @@ public static class MatrixFunctionEstimation
         where T : unmanaged, IFloatingPointIeee754<T>
         where TOp : ILinearOperator<T>, allows ref struct => ScratchLength(OperatorRef<T>.ToSquare(ref a), logarithm: false, options);
 
-    private static long ScratchLength<T>(OperatorRef<T> a, bool logarithm, EstimateOptions options)
+    /// <summary>Estimates tr f(A) for several functions or shifts, at the cost of the slowest one: they share their probes and Lanczos runs.</summary>
+    /// <param name="a">A symmetric operator. It is not scaled by its diagonal, as a shift would then be no shift.</param>
+    /// <param name="functions">The functions.</param>
+    /// <param name="estimates">Receives one estimate for each. Their errors are correlated, so differences between shifts are smooth.</param>
+    /// <param name="options">The method is auto, Hutchinson or exact. A tolerance applies to each function.</param>
+    /// <param name="workspace">Scratch of the length that <c>GetFunctionTracesScratchLength</c> gives, threads and cancellation.</param>
+    /// <exception cref="ArgumentException">A shape, function or option is wrong, or the scratch is too short.</exception>
+    /// <exception cref="OperatorException">A is found not to be finite or symmetric, or to have an eigenvalue outside a function's domain. The estimates are then unchanged.</exception>
+    [ForEachPrecision]
+    public static void EstimateFunctionTraces<T, TOp>(this TOp a, ReadOnlySpan<MatrixFunction> functions, Span<Estimate> estimates, EstimateOptions options = default, Workspace<T> workspace = default)
+        where T : unmanaged, IFloatingPointIeee754<T>
+        where TOp : ILinearOperator<T>, allows ref struct
+    {
+        if (estimates.Length != functions.Length)
+        {
+            Throw.Argument(nameof(estimates), $"There are {functions.Length} functions, but room for {estimates.Length} estimates.");
+        }
+
+        Share(OperatorRef<T>.ToSquare(ref a), functions, options).Estimate(estimates, workspace);
+    }
+
+    /// <summary>The elements of scratch that <c>EstimateFunctionTraces</c> needs.</summary>
+    /// <param name="a">The operator.</param>
+    /// <param name="functions">The functions of the call.</param>
+    /// <param name="options">The options of the call.</param>
+    [ForEachPrecision]
+    public static long GetFunctionTracesScratchLength<T, TOp>(this TOp a, ReadOnlySpan<MatrixFunction> functions, EstimateOptions options = default)
+        where T : unmanaged, IFloatingPointIeee754<T>
+        where TOp : ILinearOperator<T>, allows ref struct => Share(OperatorRef<T>.ToSquare(ref a), functions, options).GetScratchLength();
+
+    internal static long ScratchLength<T>(OperatorRef<T> a, bool logarithm, EstimateOptions options)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         var function = new LanczosFunction<T>(a, default, logarithm, options);
         TraceOracle<T> oracle = OracleFor(a, ref function, logarithm, options);
         var plan = new TracePlan<T>(oracle);
-        long exact = !plan.MayGoExact ? 0 : FactorsDensely(a.Rows, options) ? CholeskyFunction<T>.GetScratchLength(a) : ExactTrace<T>.GetScratchLength(oracle);
-        return checked((2 * Scratch<T>.Of<T>(a.Rows)) + Math.Max(ScaledMatrix<T>.GetScratchLength(a), Math.Max(plan.GetSamplingScratchLength(oracle), exact)));
+        long exact = !plan.MayGoExact ? 0 : DenseRoute.Fits(a, options) ? CholeskyFunction<T>.GetScratchLength(a) : ExactTrace<T>.GetScratchLength(oracle);
+        return ScaledMatrix<T>.GetScratchLength(a, Math.Max(plan.GetSamplingScratchLength(oracle), exact));
     }
 
-    private static Estimate Run<T>(OperatorRef<T> a, bool logarithm, EstimateOptions options, Workspace<T> workspace)
+    internal static Estimate Run<T>(OperatorRef<T> a, bool logarithm, EstimateOptions options, Workspace<T> workspace)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         using ScratchLease<T> lease = workspace.Reserve(ScratchLength(a, logarithm, options));
-        Span<T> weights = workspace.Take<T>(a.Rows), inverseRoots = workspace.Take<T>(a.Rows);
-        var matrix = new ScaledMatrix<T>(a, definite: true, weights, inverseRoots, workspace);
+        var matrix = new ScaledMatrix<T>(a, definite: true, ref workspace);
         var function = new LanczosFunction<T>(a, matrix, logarithm, options);
         TraceOracle<T> oracle = OracleFor(a, ref function, logarithm, options);
         Estimate estimate = new TracePlan<T>(oracle).TrySample(ref oracle, workspace, out TraceSum sum) ? oracle.Finish(sum)
-            : FactorsDensely(a.Rows, options) ? oracle.FinishDirectly(CholeskyFunction<T>.Compute(matrix, logarithm, workspace))
+            : DenseRoute.Fits(a, options) ? oracle.FinishDirectly(CholeskyFunction<T>.Compute(matrix, logarithm, workspace))
             : oracle.Finish(ExactTrace<T>.Run(ref oracle, workspace));
         workspace.Progress?.Report(1);
 
@@ -75,19 +101,22 @@ public static class MatrixFunctionEstimation
         return unsettled ? estimate with { Status = EstimateStatus.Unconverged } : estimate;
     }
 
-    private static bool FactorsDensely(int size, EstimateOptions options) => size <= (options.Method == EstimateMethod.Exact ? MaxExactCholesky : MaxAutoCholesky);
+    private static SharedTraces<T> Share<T>(OperatorRef<T> a, ReadOnlySpan<MatrixFunction> functions, EstimateOptions options)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        foreach (MatrixFunction function in functions)
+        {
+            function.Validate(nameof(functions));
+        }
+
+        return new(a, new FunctionSet(functions), options);
+    }
 
     private static TraceOracle<T> OracleFor<T>(OperatorRef<T> a, scoped ref LanczosFunction<T> function, bool logarithm, EstimateOptions options)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         options.Validate();
-        double cost = double.PositiveInfinity;
-        if (FactorsDensely(a.Rows, options) && options.Method is EstimateMethod.Auto or EstimateMethod.Exact)
-        {
-            // An operator of unknown cost is taken to be as dear as a dense one.
-            double work = (a.Facts.Work > 0 ? a.Facts.Work : (double)a.Rows * a.Rows) + (30.0 * a.Rows) + 1;
-            cost = options.Method == EstimateMethod.Exact ? 0 : CholeskyFunction<T>.PredictWork(a.Rows, work) / (TypicalSteps * work);
-        }
+        double cost = DenseRoute.Fits(a, options) ? DenseRoute.Cost(options, CholeskyFunction<T>.PredictWork(a) / (TypicalSteps * DenseRoute.ProductWork(a))) : double.PositiveInfinity;
 
         // The logarithm flattens a spectrum, so that deflation does not pay; the inverse sharpens it.
         FormSource<T> forms = FormSource<T>.To(ref function, TraceOracle<T>.BlockWidthFor(a.Rows));

@@ -25,6 +25,15 @@ internal static class Precision
     /// <summary>The largest power of two, either way, that a scale factor of this type should have.</summary>
     public static int MaxExponent<T>() => typeof(T) == typeof(float) ? 120 : 1000;
 
+    /// <summary>The power of two at or below a magnitude, kept to where it and its inverse are ordinary numbers; 1 for 0.</summary>
+    public static double UnitOf<T>(double magnitude) => magnitude == 0 ? 1 : Math.ScaleB(1, Math.Clamp(Math.ILogB(magnitude), -MaxExponent<T>(), MaxExponent<T>()));
+
+    /// <summary>The same, but 1 where a few powers of the magnitude are in range anyway, which saves a pass.</summary>
+    public static double UnitIfExtreme<T>(double magnitude) => magnitude == 0 || Math.Abs(Math.ILogB(magnitude)) <= MaxExponent<T>() / 10 ? 1 : UnitOf<T>(magnitude);
+
+    /// <summary>The default relative tolerance of an iterative product.</summary>
+    public static double IterationTolerance<T>() => typeof(T) == typeof(float) ? 1e-5 : 1e-10;
+
     public static double ToDouble<T>(this T value)
         where T : unmanaged, IFloatingPointIeee754<T> => double.CreateTruncating(value);
 }

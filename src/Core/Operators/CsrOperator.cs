@@ -48,20 +48,20 @@ public readonly ref struct CsrOperator<T> : ITransposableOperator<T>
         SparseProduct.MultiplyTransposed(Entries, input, output, workspace.Pool);
     }
 
-    static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, DiagonalSum<T> diagonal)
+    static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, EntrySum<T> sum)
     {
         CsrEntries<T> entries = OperatorFacts.Self<CsrOperator<T>>(ref self).Entries;
-        for (int i = 0; i < diagonal.Length; i++)
+        for (int i = 0; i < (sum.WantsAll ? entries.Offsets.Length - 1 : sum.DiagonalLength); i++)
         {
             for (int p = entries.Offsets[i]; p < entries.Offsets[i + 1]; p++)
             {
-                if (entries.Indices[p] == i)
+                if (entries.Indices[p] == i || sum.WantsAll)
                 {
-                    diagonal.Add(i, entries.Values.IsEmpty ? T.One : entries.Values[p]);
+                    sum.Add(i, entries.Indices[p], entries.Values.IsEmpty ? T.One : entries.Values[p]);
                 }
             }
         }
 
-        return new OperatorFacts(HasDiagonal: true, WorkPerEntry * ((double)entries.Indices.Length + entries.Offsets.Length));
+        return new OperatorFacts(HasEntries: true, WorkPerEntry * ((double)entries.Indices.Length + entries.Offsets.Length));
     }
 }

@@ -59,5 +59,5 @@ public sealed class DenseMatrix<T> : StoredMatrix<T>
         return true;
     }
 
-    internal override OperatorFacts Inspect(DiagonalSum<T> diagonal) => OperatorFacts.Of(AsOperator(), diagonal);
+    internal override OperatorFacts Inspect(EntrySum<T> sum) => OperatorFacts.Of(AsOperator(), sum);
 }

@@ -38,14 +38,15 @@ public readonly ref struct DenseOperator<T> : ITransposableOperator<T>
         DenseProduct.MultiplyTransposed(Entries, input, output, workspace.Pool);
     }
 
-    static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, DiagonalSum<T> diagonal)
+    static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, EntrySum<T> sum)
     {
         ReadOnlySpan2D<T> entries = OperatorFacts.Self<DenseOperator<T>>(ref self).Entries;
-        for (int i = 0; i < diagonal.Length; i++)
+        sum.Add(0, 0, entries);
+        for (int i = 0; i < sum.DiagonalLength && !sum.WantsAll; i++)
         {
-            diagonal.Add(i, entries[i, i]);
+            sum.Add(i, i, entries[i, i]);
         }
 
-        return new OperatorFacts(HasDiagonal: true, entries.Length);
+        return new OperatorFacts(HasEntries: true, entries.Length);
     }
 }

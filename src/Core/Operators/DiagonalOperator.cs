@@ -33,14 +33,14 @@ public readonly ref struct DiagonalOperator<T> : ITransposableOperator<T>
     /// <inheritdoc/>
     public void ApplyTransposed(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace = default) => Apply(input, output, workspace);
 
-    static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, DiagonalSum<T> diagonal)
+    static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, EntrySum<T> sum)
     {
         ReadOnlySpan<T> entries = OperatorFacts.Self<DiagonalOperator<T>>(ref self)._diagonal;
-        for (int i = 0; i < diagonal.Length; i++)
+        for (int i = 0; i < sum.DiagonalLength; i++)
         {
-            diagonal.Add(i, entries[i]);
+            sum.Add(i, i, entries[i]);
         }
 
-        return new OperatorFacts(HasDiagonal: true, entries.Length);
+        return new OperatorFacts(HasEntries: true, entries.Length);
     }
 }

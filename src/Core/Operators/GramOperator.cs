@@ -38,9 +38,9 @@ public readonly ref struct GramOperator<T, TOp> : ITransposableOperator<T>
     public void ApplyTransposed(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace = default) =>
         Apply(input, output, workspace);
 
-    static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, DiagonalSum<T> diagonal)
+    static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, EntrySum<T> sum)
     {
         GramOperator<T, TOp> op = OperatorFacts.Self<GramOperator<T, TOp>>(ref self);
-        return new OperatorFacts(HasDiagonal: false, 2 * OperatorFacts.Of<T, TOp>(op._a).Work);
+        return new OperatorFacts(HasEntries: false, 2 * OperatorFacts.Of<T, TOp>(op._a).Work);
     }
 }

@@ -26,5 +26,5 @@ public interface ILinearOperator<T>
     /// A ref struct cannot be tested for a second interface, nor inherit a default instance member. It can inherit a
     /// default static one, so this stays invisible to implementers.
     /// </remarks>
-    internal static virtual OperatorFacts Inspect(ref byte self, DiagonalSum<T> diagonal) => default;
+    internal static virtual OperatorFacts Inspect(ref byte self, EntrySum<T> sum) => default;
 }

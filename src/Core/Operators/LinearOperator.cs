@@ -62,6 +62,21 @@ public static class LinearOperator
     public static DiagonalOperator<T> Diagonal<T>(ReadOnlySpan<T> diagonal)
         where T : unmanaged, IFloatingPointIeee754<T> => new(diagonal);
 
+    /// <summary>The kernel matrix Kᵢⱼ = variance · k(‖xᵢ − xⱼ‖ / lengthScale), never stored. Add noise with <c>Shift</c>.</summary>
+    /// <param name="points">One point a row.</param>
+    /// <param name="kind">The function k.</param>
+    /// <param name="lengthScale">The unit of distance.</param>
+    /// <param name="variance">Every diagonal entry.</param>
+    public static KernelOperator<T> Kernel<T>(ReadOnlySpan2D<T> points, KernelKind kind, double lengthScale, double variance = 1)
+        where T : unmanaged, IFloatingPointIeee754<T> => new(points, kind, lengthScale, variance);
+
+    /// <summary>The Hessian of a function at a point, from its gradient alone.</summary>
+    /// <param name="point">Where the Hessian is taken.</param>
+    /// <param name="gradient">Writes the gradient at its first argument into its second.</param>
+    /// <param name="relativeStep">The step, as a share of 1 plus the size of the coordinates that it moves; ∛ε by default.</param>
+    public static HessianOperator<T> Hessian<T>(ReadOnlySpan<T> point, Action<ReadOnlySpan<T>, Span<T>> gradient, double? relativeStep = null)
+        where T : unmanaged, IFloatingPointIeee754<T> => new(point, gradient, relativeStep);
+
     /// <summary>Adapts code that multiplies a whole block.</summary>
     /// <param name="rows">The number of rows.</param>
     /// <param name="columns">The number of columns.</param>

@@ -32,6 +32,22 @@ internal static class OperatorChecks
         }
     }
 
+    /// <summary>Refuses an argument with an entry that is not finite, and says where.</summary>
+    public static void Finite<T>(ReadOnlySpan2D<T> block, string name)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        for (int i = double.IsFinite(Reductions.MaxMagnitude(block)) ? block.Height : 0; i < block.Height; i++)
+        {
+            foreach (T entry in block.GetRowSpan(i))
+            {
+                if (!T.IsFinite(entry))
+                {
+                    Throw.Argument(name, $"{name} must be finite, but holds {entry} at {(block.Width == 1 ? "index" : "row")} {i}.");
+                }
+            }
+        }
+    }
+
     /// <summary>Returns n for an n × n operator.</summary>
     public static int Square<T, TOp>(TOp a)
         where T : unmanaged, IFloatingPointIeee754<T>

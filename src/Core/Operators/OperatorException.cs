@@ -11,6 +11,9 @@ public enum OperatorFault
 
     /// <summary>The method needs a positive definite, or semidefinite, matrix, and this one is not.</summary>
     NotPositiveDefinite,
+
+    /// <summary>An iterative product did not reach its tolerance.</summary>
+    NotConverged,
 }
 
 /// <summary>An operator's products showed that the requested quantity cannot be computed from it.</summary>
@@ -20,6 +23,24 @@ public sealed class OperatorException(OperatorFault fault, string message) : Ari
 {
     /// <summary>What was found.</summary>
     public OperatorFault Fault { get; } = fault;
+
+    internal static OperatorException NotPositiveDefinite() =>
+        new(OperatorFault.NotPositiveDefinite, "The matrix is not positive definite, or too near singular for this precision to tell.");
+
+    /// <summary>Tells the calling estimator how far a product may be off. Without one there is no interval to widen, so a failure throws.</summary>
+    internal static void ReportIteration<T>(in Workspace<T> workspace, bool converged, double relativeError, int steps)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        if (!workspace.ErrorLog.IsEmpty)
+        {
+            workspace.ErrorLog[0].Add(relativeError);
+        }
+        else if (!converged)
+        {
+            throw new OperatorException(OperatorFault.NotConverged, FormattableString.Invariant(
+                $"The product had not converged after {steps} steps. The matrix may be singular at this precision; otherwise allow more steps or a larger tolerance."));
+        }
+    }
 
     /// <summary>Refuses a number that came from an operator's products and is not finite.</summary>
     internal static void ThrowIfNotFinite(double value)

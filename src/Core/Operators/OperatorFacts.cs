@@ -3,21 +3,21 @@ using System.Runtime.CompilerServices;
 namespace RandSimd;
 
 /// <summary>What is known of an operator without multiplying by it.</summary>
-/// <param name="HasDiagonal">Its diagonal can be read.</param>
+/// <param name="HasEntries">Its diagonal, or every entry, can be read.</param>
 /// <param name="Work">The time of one mat-vec within a block, in dense multiply-adds; 0 if unknown.</param>
-internal readonly record struct OperatorFacts(bool HasDiagonal, double Work)
+internal readonly record struct OperatorFacts(bool HasEntries, double Work)
 {
-    /// <summary>The facts about <paramref name="a"/>. If it has a diagonal, adds that to <paramref name="diagonal"/>.</summary>
-    public static OperatorFacts Of<T, TOp>(TOp a, DiagonalSum<T> diagonal = default)
+    /// <summary>The facts about <paramref name="a"/>. If its entries can be read, adds those wanted to <paramref name="sum"/>.</summary>
+    public static OperatorFacts Of<T, TOp>(TOp a, EntrySum<T> sum = default)
         where T : unmanaged, IFloatingPointIeee754<T>
         where TOp : ILinearOperator<T>, allows ref struct
     {
         if (typeof(TOp).IsValueType)
         {
-            return TOp.Inspect(ref Unsafe.As<TOp, byte>(ref a), diagonal);
+            return TOp.Inspect(ref Unsafe.As<TOp, byte>(ref a), sum);
         }
 
-        return Unsafe.As<TOp, object>(ref a) is StoredMatrix<T> stored ? stored.Inspect(diagonal) : default;
+        return Unsafe.As<TOp, object>(ref a) is StoredMatrix<T> stored ? stored.Inspect(sum) : default;
     }
 
     /// <summary>Recovers the operator that <see cref="Of"/> passed to its own Inspect.</summary>

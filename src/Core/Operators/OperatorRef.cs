@@ -12,7 +12,7 @@ internal readonly unsafe struct OperatorRef<T> : ILinearOperator<T>
     private readonly void* _target;
     private readonly delegate*<void*, ReadOnlySpan2D<T>, Span2D<T>, Workspace<T>, void> _apply;
     private readonly delegate*<void*, int, long> _getScratchLength;
-    private readonly delegate*<void*, DiagonalSum<T>, OperatorFacts> _inspect;
+    private readonly delegate*<void*, EntrySum<T>, OperatorFacts> _inspect;
 
     private OperatorRef(
         int rows,
@@ -20,7 +20,7 @@ internal readonly unsafe struct OperatorRef<T> : ILinearOperator<T>
         void* target,
         delegate*<void*, ReadOnlySpan2D<T>, Span2D<T>, Workspace<T>, void> apply,
         delegate*<void*, int, long> getScratchLength,
-        delegate*<void*, DiagonalSum<T>, OperatorFacts> inspect)
+        delegate*<void*, EntrySum<T>, OperatorFacts> inspect)
     {
         Rows = rows;
         Columns = columns;
@@ -47,24 +47,50 @@ internal readonly unsafe struct OperatorRef<T> : ILinearOperator<T>
         return To(ref a);
     }
 
+    /// <summary>Like <see cref="To"/>, for the transpose.</summary>
+    public static OperatorRef<T> ToTransposed<TOp>(scoped ref TOp a)
+        where TOp : ITransposableOperator<T>, allows ref struct =>
+        new(a.Columns, a.Rows, Unsafe.AsPointer(ref a), &ApplyTransposed<TOp>, &Thunks<TOp>.GetScratchLength, &Thunks<TOp>.InspectTransposed);
+
+    /// <summary>Refuses the empty matrix, for a quantity that it does not have.</summary>
+    public OperatorRef<T> RequireRows()
+    {
+        if (Rows == 0)
+        {
+            Throw.Argument("a", $"The matrix is empty, so it has no eigenvalues.");
+        }
+
+        return this;
+    }
+
     public long GetScratchLength(int width) => _getScratchLength(_target, width);
 
     public void Apply(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace = default) => _apply(_target, input, output, workspace);
 
     public OperatorFacts Facts => _inspect(_target, default);
 
-    /// <summary>Reads the diagonal of a square operator whose <see cref="Facts"/> say that it has one.</summary>
+    /// <summary>Reads the diagonal of a square operator whose <see cref="Facts"/> say that it can be read.</summary>
     public void GetDiagonal(Span<T> diagonal)
     {
         diagonal.Clear();
-        _inspect(_target, new DiagonalSum<T>(diagonal, T.One));
+        _inspect(_target, new EntrySum<T>(diagonal));
     }
 
-    static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, DiagonalSum<T> diagonal)
+    /// <summary>Likewise, reads Aᵀ whole.</summary>
+    public void GetTransposedEntries(Span2D<double> target)
+    {
+        target.Clear();
+        _inspect(_target, new EntrySum<T>(target).Transposed());
+    }
+
+    static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, EntrySum<T> sum)
     {
         OperatorRef<T> op = OperatorFacts.Self<OperatorRef<T>>(ref self);
-        return op._inspect(op._target, diagonal);
+        return op._inspect(op._target, sum);
     }
+
+    private static void ApplyTransposed<TOp>(void* a, ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace)
+        where TOp : ITransposableOperator<T>, allows ref struct => Unsafe.AsRef<TOp>(a).ApplyTransposed(input, output, workspace);
 
     private static class Thunks<TOp>
         where TOp : ILinearOperator<T>, allows ref struct
@@ -74,6 +100,8 @@ internal readonly unsafe struct OperatorRef<T> : ILinearOperator<T>
 
         public static long GetScratchLength(void* a, int width) => Unsafe.AsRef<TOp>(a).GetScratchLength(width);
 
-        public static OperatorFacts Inspect(void* a, DiagonalSum<T> diagonal) => OperatorFacts.Of(Unsafe.AsRef<TOp>(a), diagonal);
+        public static OperatorFacts Inspect(void* a, EntrySum<T> sum) => OperatorFacts.Of(Unsafe.AsRef<TOp>(a), sum);
+
+        public static OperatorFacts InspectTransposed(void* a, EntrySum<T> sum) => Inspect(a, sum.Transposed());
     }
 }

@@ -62,15 +62,15 @@ public readonly ref struct PolynomialOperator<T, TOp> : ILinearOperator<T>
     // A plain power has no coefficients.
     private T Coefficient(int power) => _coefficients.IsEmpty ? (power == _degree ? T.One : T.Zero) : _coefficients[power];
 
-    static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, DiagonalSum<T> diagonal)
+    static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, EntrySum<T> sum)
     {
         PolynomialOperator<T, TOp> op = OperatorFacts.Self<PolynomialOperator<T, TOp>>(ref self);
         if (op._degree > 1)
         {
-            return new OperatorFacts(HasDiagonal: false, op._degree * OperatorFacts.Of<T, TOp>(op._a).Work);
+            return new OperatorFacts(HasEntries: false, op._degree * OperatorFacts.Of<T, TOp>(op._a).Work);
         }
 
-        diagonal.AddToAll(op.Coefficient(0));
-        return op._degree == 0 ? new OperatorFacts(HasDiagonal: true, op.Rows) : OperatorFacts.Of(op._a, diagonal.Times(op.Coefficient(1)));
+        sum.AddToDiagonal(op.Coefficient(0));
+        return op._degree == 0 ? new OperatorFacts(HasEntries: true, op.Rows) : OperatorFacts.Of(op._a, sum.Times(op.Coefficient(1)));
     }
 }

@@ -45,9 +45,9 @@ public readonly ref struct ProductOperator<T, TLeft, TRight> : ILinearOperator<T
         _a.Apply(middle, output, workspace);
     }
 
-    static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, DiagonalSum<T> diagonal)
+    static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, EntrySum<T> sum)
     {
         ProductOperator<T, TLeft, TRight> op = OperatorFacts.Self<ProductOperator<T, TLeft, TRight>>(ref self);
-        return new OperatorFacts(HasDiagonal: false, OperatorFacts.Of<T, TLeft>(op._a).WorkWith(OperatorFacts.Of<T, TRight>(op._b)));
+        return new OperatorFacts(HasEntries: false, OperatorFacts.Of<T, TLeft>(op._a).WorkWith(OperatorFacts.Of<T, TRight>(op._b)));
     }
 }

@@ -36,9 +36,9 @@ public readonly ref struct ScaledOperator<T, TOp> : ILinearOperator<T>
         Elementwise.Scale(_factor, output, output, workspace.Pool);
     }
 
-    static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, DiagonalSum<T> diagonal)
+    static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, EntrySum<T> sum)
     {
         ScaledOperator<T, TOp> op = OperatorFacts.Self<ScaledOperator<T, TOp>>(ref self);
-        return OperatorFacts.Of(op._a, diagonal.Times(op._factor));
+        return OperatorFacts.Of(op._a, sum.Times(op._factor));
     }
 }

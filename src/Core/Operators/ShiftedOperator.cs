@@ -39,10 +39,10 @@ public readonly ref struct ShiftedOperator<T, TOp> : ILinearOperator<T>
         }
     }
 
-    static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, DiagonalSum<T> diagonal)
+    static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, EntrySum<T> sum)
     {
         ShiftedOperator<T, TOp> op = OperatorFacts.Self<ShiftedOperator<T, TOp>>(ref self);
-        diagonal.AddToAll(op._shift);
-        return OperatorFacts.Of(op._a, diagonal);
+        sum.AddToDiagonal(op._shift);
+        return OperatorFacts.Of(op._a, sum);
     }
 }

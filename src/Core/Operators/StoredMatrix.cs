@@ -36,5 +36,5 @@ public abstract class StoredMatrix<T> : ITransposableOperator<T>
     /// <summary>Whether A equals Aᵀ exactly.</summary>
     public abstract bool IsSymmetric();
 
-    internal abstract OperatorFacts Inspect(DiagonalSum<T> diagonal);
+    internal abstract OperatorFacts Inspect(EntrySum<T> sum);
 }

@@ -46,10 +46,10 @@ public readonly ref struct SumOperator<T, TLeft, TRight> : ILinearOperator<T>
         Elementwise.Combine(T.One, second, T.One, output, workspace.Pool);
     }
 
-    static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, DiagonalSum<T> diagonal)
+    static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, EntrySum<T> sum)
     {
         SumOperator<T, TLeft, TRight> op = OperatorFacts.Self<SumOperator<T, TLeft, TRight>>(ref self);
-        OperatorFacts left = OperatorFacts.Of(op._a, diagonal), right = OperatorFacts.Of(op._b, diagonal);
-        return new OperatorFacts(left.HasDiagonal && right.HasDiagonal, left.WorkWith(right));
+        OperatorFacts left = OperatorFacts.Of(op._a, sum), right = OperatorFacts.Of(op._b, sum);
+        return new OperatorFacts(left.HasEntries && right.HasEntries, left.WorkWith(right));
     }
 }

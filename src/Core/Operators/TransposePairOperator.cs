@@ -42,9 +42,9 @@ public readonly ref struct TransposePairOperator<T, TOp, TTranspose> : ITranspos
     public void ApplyTransposed(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace = default) =>
         _transpose.Apply(input, output, workspace);
 
-    static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, DiagonalSum<T> diagonal)
+    static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, EntrySum<T> sum)
     {
         TransposePairOperator<T, TOp, TTranspose> op = OperatorFacts.Self<TransposePairOperator<T, TOp, TTranspose>>(ref self);
-        return OperatorFacts.Of(op._a, diagonal);
+        return OperatorFacts.Of(op._a, sum);
     }
 }

@@ -32,9 +32,9 @@ public readonly ref struct TransposedOperator<T, TOp> : ITransposableOperator<T>
     public void ApplyTransposed(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace = default) =>
         _a.Apply(input, output, workspace);
 
-    static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, DiagonalSum<T> diagonal)
+    static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, EntrySum<T> sum)
     {
         TransposedOperator<T, TOp> op = OperatorFacts.Self<TransposedOperator<T, TOp>>(ref self);
-        return OperatorFacts.Of(op._a, diagonal);
+        return OperatorFacts.Of(op._a, sum.Transposed());
     }
 }

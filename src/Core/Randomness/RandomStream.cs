@@ -10,7 +10,7 @@ internal enum StreamId : uint
     TraceCosketch = 2,
     TracePilot = 3,
     SymmetryTest = 4,
-    SpectrumTop = 5,
+    SpectrumEnds = 5,
 }
 
 /// <summary>

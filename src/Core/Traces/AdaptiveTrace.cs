@@ -40,10 +40,7 @@ internal static class AdaptiveTrace<T>
         sum = default;
         while (!(mayGoExact && needed >= oracle.ExactCost))
         {
-            // Growth is capped, so that the plan is made again once the value is better known.
-            long count = sampler.Samples.Count;
-            double wanted = oracle.Options.HasTolerance ? Math.Clamp(needed, count + MinSamples, 16 * Math.Max(count, MinSamples)) : available;
-            long total = Math.Min(8 * (long)Math.Ceiling(wanted / 8), available);
+            long count = sampler.Samples.Count, total = oracle.Options.HasTolerance ? NextTotal(needed, count, available) : available;
             oracle.PlannedMatVecs = oracle.MatVecs - count + Math.Clamp(needed, total, available);
             sampler.Draw(ref oracle, basis, ProbeKind.Signs, StreamId.TraceSamples, total, workspace);
 
@@ -64,6 +61,10 @@ internal static class AdaptiveTrace<T>
 
         return false;
     }
+
+    /// <summary>The samples to have after the next round. Growth is capped, so that the plan is made again once the value is better known.</summary>
+    public static long NextTotal(double needed, long count, long available) =>
+        Math.Min(8 * (long)Math.Ceiling(Math.Clamp(needed, count + MinSamples, 16 * Math.Max(count, MinSamples)) / 8), available);
 
     /// <summary>Grows the basis, and returns the pilot of what it leaves.</summary>
     private static ProbeSpread Deflate(ref TraceOracle<T> oracle, ref DeflationBasis<T> basis, int budget, bool deflate, Workspace<T> workspace)
@@ -101,7 +102,7 @@ internal static class AdaptiveTrace<T>
     }
 
     /// <summary>The samples that would meet the tolerance, judged from <paramref name="count"/> of them.</summary>
-    private static double NeededSamples(in TraceOracle<T> oracle, Bracket total, double variance, double skewSquared, long count)
+    public static double NeededSamples(in TraceOracle<T> oracle, Bracket total, double variance, double skewSquared, long count)
     {
         if (!oracle.Options.HasTolerance)
         {

@@ -61,7 +61,7 @@ internal static class DiagonalEstimator<T>
         return trace.Status is EstimateStatus.Ok or EstimateStatus.Budget ? trace with { Status = met ? EstimateStatus.Ok : EstimateStatus.Budget } : trace;
     }
 
-    private static bool ReadsDiagonal(in TraceOracle<T> oracle) => oracle.Options.Method != EstimateMethod.Hutchinson && oracle.Operator.Facts.HasDiagonal;
+    private static bool ReadsDiagonal(in TraceOracle<T> oracle) => oracle.Options.Method != EstimateMethod.Hutchinson && oracle.Operator.Facts.HasEntries;
 
     private static int Width(in TraceOracle<T> oracle) => Math.Min(Math.Min(oracle.BlockWidth, oracle.Size), oracle.Options.MatVecs ?? int.MaxValue);
 

@@ -23,4 +23,7 @@ public enum EstimateMethod
 
     /// <summary>XTrace's idea on a Nyström approximation, from a single block product. Symmetric positive semidefinite matrices only.</summary>
     XNysTrace,
+
+    /// <summary>Lanczos from a few Gaussian vectors. It is for the spectral norm, and no trace method.</summary>
+    Lanczos,
 }

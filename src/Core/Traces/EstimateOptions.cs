@@ -34,10 +34,37 @@ public readonly record struct EstimateOptions
     /// <summary>For a matrix function, a fixed number of Lanczos steps; by default they adapt. The interval covers their error either way.</summary>
     public int? LanczosSteps { get; init; }
 
+    /// <summary>For a matrix function, keep every Lanczos vector and orthogonalize against them all.</summary>
+    /// <remarks>
+    /// Intervals hold without it. It saves steps where a few eigenvalues stand far out, so it pays when products are dear. A run
+    /// then has at most n steps, and stores 32n elements for each; unless their number is fixed, it is cut to fit 2²⁸ elements.
+    /// </remarks>
+    public bool Reorthogonalize { get; init; }
+
+    /// <summary>The tolerances apply to this root of the trace; 0 if to the trace itself.</summary>
+    internal double Root { get; init; }
+
     internal bool HasTolerance => MatVecs is null || RelativeTolerance is not null || AbsoluteTolerance is not null;
 
     /// <summary>The relative tolerance in force; 0 if there is none.</summary>
     internal double Relative => RelativeTolerance ?? (MatVecs is null && AbsoluteTolerance is null ? DefaultRelativeTolerance : 0);
+
+    /// <summary>The margin that the caller allows around a trace.</summary>
+    internal double Tolerance(double value)
+    {
+        value = Math.Abs(value);
+        if (Root == 0)
+        {
+            return Math.Max(AbsoluteTolerance ?? 0, Relative * value);
+        }
+
+        double share = Math.Min(1, double.MaxNumber((AbsoluteTolerance ?? 0) / Math.Pow(value, 1 / Root), Relative));
+        return value * Math.Min(1 - Math.Pow(1 - share, Root), Math.Pow(1 + share, Root) - 1);
+    }
+
+    /// <summary>The same options for a quantity that was divided by exp(<paramref name="logUnit"/>).</summary>
+    internal EstimateOptions InUnitsOf(double logUnit) =>
+        AbsoluteTolerance is { } tolerance ? this with { AbsoluteTolerance = Math.Clamp(Math.Exp(Math.Log(tolerance) - logUnit), 1e-300, 1e300) } : this;
 
     /// <summary>
     /// The mat-vecs that sampling may spend on an n × n operator. Where the exact method is within the budget, its n

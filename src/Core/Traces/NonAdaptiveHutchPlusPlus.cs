@@ -66,7 +66,7 @@ internal static class NonAdaptiveHutchPlusPlus<T>
         Span2D<double> transposedCore = workspace.Take<double>(rank, 2 * rank), half = workspace.Take<double>(rank, 2 * rank), factor = workspace.Take<double>(rank, rank);
         TallProduct.Gram(q, s, transposedCore, workspace);
         Span2D<double> core = workspace.Take<double>(2 * rank, rank);
-        SmallMatrix.Transpose(transposedCore, core);
+        Elementwise.Transpose<double, double>(transposedCore, core);
         DenseProduct.Multiply<double>(transposedCore, core, factor, workspace.Pool);
         if (!Cholesky.TryFactor(factor, 1e-8))
         {

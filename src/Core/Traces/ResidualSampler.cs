@@ -71,11 +71,17 @@ internal struct ResidualSampler<T>
             oracle.Draw(probes, kind, stream, _samples.Count, workspace);
             basis.Project(probes, workspace);
             oracle.Forms(probes, forms, sampled: true, workspace);
-            foreach (Bracket form in forms[..probes.Width])
-            {
-                _samples.Add(form.Value * oracle.SampleWeight);
-                _truncation += form * oracle.SampleWeight;
-            }
+            Add(forms[..probes.Width], oracle.SampleWeight);
+        }
+    }
+
+    /// <summary>Takes each form, times the weight, as one sample of the trace.</summary>
+    public void Add(ReadOnlySpan<Bracket> forms, double weight)
+    {
+        foreach (Bracket form in forms)
+        {
+            _samples.Add(form.Value * weight);
+            _truncation += form * weight;
         }
     }
 

@@ -118,6 +118,12 @@ internal struct TraceOracle<T>
 
         workspace.CancellationToken.ThrowIfCancellationRequested();
         _forms.Evaluate(x, forms, sampled, workspace with { Progress = null });
+        Accept(forms, workspace);
+    }
+
+    /// <summary>Counts forms that a quadrature gave, and brings them into the oracle's units.</summary>
+    public void Accept(Span<Bracket> forms, in Workspace<T> workspace)
+    {
         double max = 0;
         foreach (Bracket form in forms)
         {
@@ -131,7 +137,7 @@ internal struct TraceOracle<T>
             form *= Scale;
         }
 
-        Spend(x.Width, workspace);
+        Spend(forms.Length, workspace);
     }
 
     /// <summary>Σ xⱼᵀAxⱼ over any number of orthonormal columns.</summary>
@@ -143,11 +149,20 @@ internal struct TraceOracle<T>
         {
             int width = Math.Min(BlockWidth, basis.Width - first);
             Forms(basis.ColumnRange(first, width), forms, sampled: false, workspace);
-            foreach (Bracket form in forms[..width])
-            {
-                sum += form;
-                NoteTerm(form.Value);
-            }
+            sum += Sum(forms[..width]);
+        }
+
+        return sum;
+    }
+
+    /// <summary>Adds up forms that are terms of the value.</summary>
+    public Bracket Sum(ReadOnlySpan<Bracket> forms)
+    {
+        Bracket sum = default;
+        foreach (Bracket form in forms)
+        {
+            sum += form;
+            NoteTerm(form.Value);
         }
 
         return sum;
@@ -157,7 +172,7 @@ internal struct TraceOracle<T>
     public void NoteTerm(double term) => _summedMagnitude += Math.Abs(term);
 
     /// <summary>The margin that the caller allows around a value.</summary>
-    public readonly double Tolerance(double value) => Math.Max((Options.AbsoluteTolerance ?? 0) * Scale, Options.Relative * Math.Abs(value));
+    public readonly double Tolerance(double value) => Options.Tolerance(Unscale(value)) * Scale;
 
     /// <summary>Adds to a total's truncation error its rounding, and what iterative operators reported.</summary>
     public readonly Bracket WithOperatorError(Bracket total)
@@ -227,8 +242,7 @@ internal struct TraceOracle<T>
         OperatorException.ThrowIfNotFinite(maxMagnitude);
         if (_scale == 0 && maxMagnitude > 0)
         {
-            int exponent = Math.ILogB(maxMagnitude), limit = Precision.MaxExponent<T>();
-            _scale = Math.Abs(exponent) <= limit / 10 ? 1 : Math.ScaleB(1, -Math.Clamp(exponent, -limit, limit));
+            _scale = 1 / Precision.UnitIfExtreme<T>(maxMagnitude);
         }
     }
 

@@ -39,7 +39,7 @@ internal static class XNysTrace<T>
         double approximation = SmallMatrix.Trace(core);
 
         // K = C⁻¹C⁻ᵀ, M = C⁻¹BᵀBC⁻ᵀ and N = (ΩᵀΩ)⁻¹.
-        SmallMatrix.Transpose(factor, first);
+        Elementwise.Transpose<double, double>(factor, first);
         DenseProduct.Multiply<double>(core, first, second, workspace.Pool);
         DenseProduct.Multiply<double>(factor, second, core, workspace.Pool);
         DenseProduct.Multiply<double>(factor, first, second, workspace.Pool);
@@ -49,7 +49,7 @@ internal static class XNysTrace<T>
         }
 
         Triangular.InvertUpper(gram);
-        SmallMatrix.Transpose(gram, first);
+        Elementwise.Transpose<double, double>(gram, first);
         DenseProduct.Multiply<double>(gram, first, factor, workspace.Pool);
         LeaveOut(size, second, core, factor, first);
 

@@ -66,7 +66,7 @@ internal static class XTrace<T>
         TensorPrimitives.Subtract(lengths, inside, lengths);
 
         FindLeftOutDirections(r);
-        SmallMatrix.Transpose(r, s);
+        Elementwise.Transpose<double, double>(r, s);
         DenseProduct.Multiply<double>(r, s, ss, pool);
         DenseProduct.Multiply<double>(h, s, work, pool);
         DenseProduct.Multiply<double>(r, work, shs, pool);

@@ -31,9 +31,11 @@ public class EstradaTests
     {
         DelegateOperator<double> a = Spectra.Hidden<double>(Indefinite);
         var exact = new EstimateOptions { Method = EstimateMethod.Exact };
-        Estimate full = a.EstimateLogEstradaIndex(exact), early = a.EstimateLogEstradaIndex(exact with { LanczosSteps = 2 });
+        Estimate full = a.EstimateLogEstradaIndex(exact);
+        Estimate early = a.EstimateLogEstradaIndex(new() { Method = EstimateMethod.Hutchinson, MatVecs = 64, LanczosSteps = 2, Confidence = 0.5 });
         Assert.True(full.Contains(LogIndex) && full.Margin < 1e-8, full.ToString());
         Assert.True(early.Contains(LogIndex) && early.Value < LogIndex - 0.01, early.ToString());
+        Assert.Equal(0, Graph.FromEdges(3, [], []).Adjacency<double>().EstimateNaturalConnectivity().Value, 1e-12);
         Assert.Equal(Math.Log(3), Graph.FromEdges(3, [], []).Adjacency<float>().EstimateLogEstradaIndex().Value, 1e-6);
     }
 
@@ -42,7 +44,7 @@ public class EstradaTests
     {
         // The complete graph on 800 vertices has the eigenvalue 799 once, and -1 otherwise.
         Graph complete = Graph.FromEdges(800, [.. Enumerable.Range(0, 640_000).Select(p => p / 800)], [.. Enumerable.Range(0, 640_000).Select(p => p % 800)]);
-        Estimate log = complete.Adjacency<double>().EstimateLogEstradaIndex();
+        Estimate log = complete.Adjacency<double>().EstimateLogEstradaIndex(new() { Method = EstimateMethod.HutchPlusPlus });
         Assert.True(log is { Status: EstimateStatus.Ok, Margin: < 1e-6 } && log.Contains(799), log.ToString());
     }
 
@@ -57,7 +59,7 @@ public class EstradaTests
     {
         Graph graph = GraphFile.Read(PublicData.PathOf(file));
         double truth = Math.Log(PublicData.Truth(file).GetProperty("estrada").GetDouble());
-        Estimate[] runs = Spectra.OverSeeds(30, seed => graph.Adjacency<double>().EstimateLogEstradaIndex(new() { Seed = seed }));
+        Estimate[] runs = Spectra.OverSeeds(30, seed => graph.Adjacency<double>().EstimateLogEstradaIndex(new() { Method = EstimateMethod.HutchPlusPlus, Seed = seed }));
         Assert.All(runs, run => Assert.Equal(EstimateStatus.Ok, run.Status));
         Assert.InRange(runs.Count(run => run.Contains(truth)), 27, 30);
     }

@@ -9,7 +9,7 @@ public class CoverageTests
 
     private static readonly double[][] Matrices = Array.ConvertAll(Eigenvalues, eigenvalue => Spectra.Rotated(Size, eigenvalue));
 
-    public static MatrixTheoryData<EstimateMethod, int> Cases => new(Enum.GetValues<EstimateMethod>().Where(m => m != EstimateMethod.Exact), [30, 72]);
+    public static MatrixTheoryData<EstimateMethod, int> Cases => new(TraceTests.TraceMethods.Where(m => m != EstimateMethod.Exact), [30, 72]);
 
     [Theory]
     [MemberData(nameof(Cases))]

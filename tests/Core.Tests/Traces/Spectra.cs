@@ -28,5 +28,8 @@ internal static class Spectra
 
     public static Estimate[] OverSeeds(int seeds, Func<ulong, Estimate> run) => [.. Enumerable.Range(0, seeds).AsParallel().Select(seed => run((ulong)seed))];
 
+    public static double RelativeError(double[,] expected, double[,] actual) =>
+        (Matrix<double>.Build.DenseOfArray(expected) - Matrix<double>.Build.DenseOfArray(actual)).FrobeniusNorm() / Matrix<double>.Build.DenseOfArray(expected).FrobeniusNorm();
+
     public static double Median(IEnumerable<double> values) => MathNet.Numerics.Statistics.Statistics.Median(values);
 }

@@ -5,11 +5,13 @@ public class TraceTests
     private static readonly double[] Decaying = Spectra.Rotated(400, i => Math.Pow(i, -1.5));
     private static readonly double DecayingTrace = Enumerable.Range(1, 400).Sum(i => Math.Pow(i, -1.5));
 
-    public static TheoryData<EstimateMethod> Methods => new(Enum.GetValues<EstimateMethod>());
+    internal static IEnumerable<EstimateMethod> TraceMethods => Enum.GetValues<EstimateMethod>().Where(m => m <= EstimateMethod.XNysTrace);
 
-    public static TheoryData<EstimateMethod> Sampling => new(Enum.GetValues<EstimateMethod>().Where(m => m != EstimateMethod.Exact));
+    public static TheoryData<EstimateMethod> Methods => new(TraceMethods);
 
-    public static TheoryData<EstimateMethod> Deflating => new(Enum.GetValues<EstimateMethod>().Where(m => m is not (EstimateMethod.Exact or EstimateMethod.Hutchinson)));
+    public static TheoryData<EstimateMethod> Sampling => new(TraceMethods.Where(m => m != EstimateMethod.Exact));
+
+    public static TheoryData<EstimateMethod> Deflating => new(TraceMethods.Where(m => m is not (EstimateMethod.Exact or EstimateMethod.Hutchinson)));
 
     [Theory]
     [MemberData(nameof(Methods))]

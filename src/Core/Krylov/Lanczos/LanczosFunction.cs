@@ -16,13 +16,14 @@ internal readonly ref struct LanczosFunction<T>(OperatorRef<T> a, ScaledMatrix<T
 
     public int Columns => a.Rows;
 
-    // Without reorthogonalization, convergence can take several times n steps.
-    private int MaxSteps => options.LanczosSteps ?? (int)Math.Min(100 + (20L * Rows), 20_000);
+    private StepLimit Limit => StepLimit.For(options, Rows, usual: 20_000);
+
+    private int MaxSteps => Limit.Max;
 
     private double Offset => logarithm ? _matrix.LogWeights / Rows : 0;
 
     public long GetFormScratchLength(int width) => checked(
-        BlockLanczos<T>.GetScratchLength(a, width) + Scratch<T>.Of<ResolventQuadrature>(width) + Scratch<T>.Doubles(ResolventQuadrature.ShiftCount));
+        BlockLanczos<T>.GetScratchLength(a, width, Limit.Kept) + Scratch<T>.Of<ResolventQuadrature>(width) + Scratch<T>.Doubles(ResolventQuadrature.ShiftCount));
 
     public long GetScratchLength(int width) =>
         checked(GetFormScratchLength(Math.Min(width, MaxWidth)) + LanczosRecord<T>.GetScratchLength(MaxWidth, MaxSteps) + Scratch<T>.Doubles(MaxWidth + 2, MaxSteps));
@@ -84,11 +85,11 @@ internal readonly ref struct LanczosFunction<T>(OperatorRef<T> a, ScaledMatrix<T
 
     private BlockLanczos<T> Start(ReadOnlySpan2D<T> x, scoped Span<double> shifts, scoped Span<ResolventQuadrature> lanes, scoped Span<double> squares, scoped ref Workspace<T> workspace)
     {
-        var lanczos = new BlockLanczos<T>(_matrix, x, preScaled: !logarithm, ref workspace);
+        var lanczos = new BlockLanczos<T>(_matrix, x, preScaled: !logarithm, Limit.Kept, ref workspace);
         ResolventQuadrature.FillShifts(shifts);
         for (int j = 0; j < x.Width; j++)
         {
-            lanes[j].Start(shifts, logarithm, Precision.Epsilon<T>());
+            lanes[j].Start(shifts, logarithm, _matrix.Epsilon);
             squares[j] = lanczos.Lengths[j] * lanczos.Lengths[j];
         }
 
@@ -103,7 +104,7 @@ internal readonly ref struct LanczosFunction<T>(OperatorRef<T> a, ScaledMatrix<T
         {
             if (lanczos.Stepped(j) && !lanes[j].TryAdd(shifts, lanczos.Alphas[j], lanczos.Lengths[j]))
             {
-                throw ScaledMatrix<T>.NotPositiveDefinite();
+                throw OperatorException.NotPositiveDefinite();
             }
         }
 
@@ -133,11 +134,11 @@ internal readonly ref struct LanczosFunction<T>(OperatorRef<T> a, ScaledMatrix<T
 
         for (int j = 0; j < width; j++)
         {
-            FindWeights(record.Alphas(j), record.Betas(j), shifts, weights.GetRowSpan(j)[..lanczos.Steps], weights.GetRowSpan(width), weights.GetRowSpan(width + 1));
+            FindWeights(record[j].Alphas, record[j].Betas, shifts, weights.GetRowSpan(j)[..lanczos.Steps], weights.GetRowSpan(width), weights.GetRowSpan(width + 1));
         }
 
         rest = workspace;
-        var again = new BlockLanczos<T>(_matrix, x, preScaled: !logarithm, ref rest);
+        var again = new BlockLanczos<T>(_matrix, x, preScaled: !logarithm, Limit.Kept, ref rest);
         record.Combine(again, weights, y, rest);
         if (logarithm)
         {

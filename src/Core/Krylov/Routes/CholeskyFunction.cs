@@ -6,13 +6,11 @@ namespace RandSimd;
 internal static class CholeskyFunction<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private const int Width = 32;
-
-    /// <summary>The time, in the units of <see cref="OperatorFacts.Work"/>, given that of one product.</summary>
-    public static double PredictWork(int size, double productWork) => (0.7 * Math.Pow(size, 3)) + (size * productWork);
+    /// <summary>The time, in the units of <see cref="OperatorFacts.Work"/>.</summary>
+    public static double PredictWork(OperatorRef<T> a) => (0.7 * Math.Pow(a.Rows, 3)) + a.CopyWork(DenseRoute.ProductWork(a));
 
     public static long GetScratchLength(OperatorRef<T> a) => checked(
-        Scratch<T>.Doubles(a.Rows, a.Rows) + Scratch<T>.Doubles(Triangular.BlockSize, a.Rows) + (2 * Scratch<T>.Block(a.Rows, Width)) + a.GetScratchLength(Width));
+        Scratch<T>.Doubles(a.Rows, a.Rows) + Scratch<T>.Doubles(Triangular.BlockSize, a.Rows) + a.GetCopyScratchLength());
 
     public static Bracket Compute(ScaledMatrix<T> matrix, bool logarithm, Workspace<T> workspace)
     {
@@ -21,7 +19,7 @@ internal static class CholeskyFunction<T>
         double norm = Materialize(matrix, m, workspace);
         if (!Cholesky.TryFactor(m, 0, workspace.Pool))
         {
-            throw ScaledMatrix<T>.NotPositiveDefinite();
+            throw OperatorException.NotPositiveDefinite();
         }
 
         CompensatedSum logs = default;
@@ -41,32 +39,19 @@ internal static class CholeskyFunction<T>
         }
 
         // Rounding perturbs M by some E. The determinant then changes by a share of at most ‖E‖ tr M⁻¹, and so does the inverse.
-        double epsilon = Precision.Epsilon<double>(), sensitivity = (Precision.Epsilon<T>() + (4 * epsilon)) * norm * scaledTrace;
+        double epsilon = Precision.Epsilon<double>(), sensitivity = (matrix.Epsilon + (4 * epsilon)) * norm * scaledTrace;
         double value = logarithm ? logs.Value + matrix.LogWeights : trace;
         OperatorException.ThrowIfNotFinite(value);
         double margin = logarithm ? 2 * (sensitivity + (epsilon * size * largest) + (epsilon * Math.Abs(value))) : 2 * sensitivity * value;
-        bool singular = !(4 * epsilon * norm * scaledTrace < 0.5) || (!matrix.A.Facts.HasDiagonal && !(sensitivity < 0.5));
+        bool singular = !(4 * epsilon * norm * scaledTrace < 0.5) || (!matrix.A.Facts.HasEntries && !(sensitivity < 0.5));
         return new Bracket(value, singular && logarithm ? double.PositiveInfinity : margin, singular && !logarithm ? double.PositiveInfinity : margin);
     }
 
-    /// <summary>Fills in M, a block of columns at a time, and returns its largest absolute row sum.</summary>
+    /// <summary>Fills in M, and returns its largest absolute row sum.</summary>
     private static double Materialize(ScaledMatrix<T> matrix, Span2D<double> m, Workspace<T> workspace)
     {
         int size = m.Height;
-        Span2D<T> units = workspace.Take(size, Width), columns = workspace.Take(size, Width);
-        for (int first = 0; first < size; first += Width)
-        {
-            int width = Math.Min(Width, size - first);
-            workspace.CancellationToken.ThrowIfCancellationRequested();
-            Elementwise.SetUnitVectors(units.Narrow(width), first);
-            Span2D<T> block = columns.Narrow(width);
-            matrix.A.Apply(units.Narrow(width), block, workspace);
-            for (int i = 0; i < size; i++)
-            {
-                TensorPrimitives.ConvertTruncating<T, double>(block.GetRowSpan(i), m.GetRowSpan(i).Slice(first, width));
-            }
-        }
-
+        matrix.A.CopyTransposedTo(m, workspace);
         double norm = 0;
         for (int i = 0; i < size; i++)
         {

@@ -1,3 +1,5 @@
+using RandSimd.IO;
+
 namespace RandSimd.Cli;
 
 internal static class GenerateCommand
@@ -34,7 +36,11 @@ internal static class GenerateCommand
                 return;
             }
 
-            WriteAtomically(lines, path);
+            AtomicFile.Write(path, stream =>
+            {
+                using var writer = new StreamWriter(stream, leaveOpen: true);
+                Write(lines, writer);
+            });
             if (call.GetValue(common.Json))
             {
                 terminal.WriteJson(json => json.WriteString("out", path));
@@ -48,25 +54,6 @@ internal static class GenerateCommand
         foreach (string[] chunk in lines.Chunk(4096))
         {
             writer.Write(string.Join('\n', chunk) + '\n');
-        }
-    }
-
-    private static void WriteAtomically(IEnumerable<string> lines, string path)
-    {
-        string temporary = $"{path}.{Path.GetRandomFileName()}";
-        var writer = new StreamWriter(temporary);
-        try
-        {
-            using (writer)
-            {
-                Write(lines, writer);
-            }
-
-            File.Move(temporary, path, overwrite: true);
-        }
-        finally
-        {
-            File.Delete(temporary);
         }
     }
 }

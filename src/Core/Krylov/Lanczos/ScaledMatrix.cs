@@ -10,12 +10,13 @@ internal readonly ref struct ScaledMatrix<T>
     private const int TestProbes = 4;
 
     /// <summary>Finds the weights, and refuses a matrix that is not symmetric or is plainly not the definite one it should be.</summary>
-    public ScaledMatrix(OperatorRef<T> a, bool definite, Span<T> weights, Span<T> inverseRoots, Workspace<T> workspace)
+    public ScaledMatrix(OperatorRef<T> a, bool definite, scoped ref Workspace<T> workspace)
     {
+        Span<T> weights = workspace.Take<T>(a.Rows), inverseRoots = workspace.Take<T>(a.Rows);
         A = a;
         Weights = weights;
         InverseRoots = inverseRoots;
-        bool scales = definite && a.Facts.HasDiagonal, positive = true;
+        bool scales = definite && a.Facts.HasEntries, positive = true;
         if (scales)
         {
             ExactTrace<T>.ReadDiagonal(a, weights);
@@ -28,7 +29,7 @@ internal readonly ref struct ScaledMatrix<T>
             inverseRoots.Fill(T.One);
         }
 
-        double typical = TestSymmetry(workspace);
+        (double typical, Epsilon) = TestSymmetry(workspace);
         if (!scales)
         {
             weights.Fill(T.CreateTruncating(typical > 0 || definite ? typical : 1));
@@ -37,7 +38,7 @@ internal readonly ref struct ScaledMatrix<T>
 
         if (!positive)
         {
-            throw NotPositiveDefinite();
+            throw OperatorException.NotPositiveDefinite();
         }
 
         CompensatedSum logs = default;
@@ -58,11 +59,21 @@ internal readonly ref struct ScaledMatrix<T>
     /// <summary>log det D.</summary>
     public double LogWeights { get; }
 
-    public static long GetScratchLength(OperatorRef<T> a) =>
-        checked((2 * Scratch<T>.Block(a.Rows, TestProbes)) + Math.Max(a.GetScratchLength(TestProbes), TallProduct.GetScratchLength<T>(a.Rows, TestProbes, TestProbes)));
+    /// <summary>The relative error of a product: rounding, and what an inexact operator reports.</summary>
+    public double Epsilon { get; }
 
-    public static OperatorException NotPositiveDefinite() =>
-        new(OperatorFault.NotPositiveDefinite, "The matrix is not positive definite, or too near singular for this precision to tell.");
+    /// <summary>A's eigenvalues over M's, where the weights are all one number.</summary>
+    public double Unit => Weights.IsEmpty ? 1 : Weights[0].ToDouble();
+
+    /// <summary>The scratch for the weights, and then for the tests or for the <paramref name="later"/> elements that follow them.</summary>
+    public static long GetScratchLength(OperatorRef<T> a, long later)
+    {
+        long products = Math.Max(a.GetScratchLength(TestProbes), TallProduct.GetScratchLength<T>(a.Rows, TestProbes, TestProbes));
+        return checked((2 * Scratch<T>.Of<T>(a.Rows)) + Math.Max(later, (2 * Scratch<T>.Block(a.Rows, TestProbes)) + Scratch<T>.Of<OperatorError>(1) + products));
+    }
+
+    /// <summary>The function of M that equals f(A), where the weights are all one number.</summary>
+    public MatrixFunction ToScaled(MatrixFunction f) => f with { Scale = f.Scale * Unit };
 
     private static bool TrySetRoots(Span<T> weights, Span<T> inverseRoots)
     {
@@ -76,15 +87,22 @@ internal readonly ref struct ScaledMatrix<T>
         return positive;
     }
 
-    /// <summary>Compares xᵀAy with yᵀAx on a few probes, and returns the root mean square of the scaled matrix's eigenvalues.</summary>
-    private double TestSymmetry(Workspace<T> workspace)
+    /// <summary>Compares xᵀAy with yᵀAx on a few probes, and returns the root mean square of the scaled matrix's eigenvalues, and <see cref="Epsilon"/>.</summary>
+    private (double Typical, double Epsilon) TestSymmetry(Workspace<T> workspace)
     {
         int size = A.Rows;
         Span2D<T> x = workspace.Take(size, TestProbes), y = workspace.Take(size, TestProbes);
         Probes.Fill(x, ProbeKind.Gaussian, RandomStream.For(0, StreamId.SymmetryTest), 0, T.CreateTruncating(1 / Math.Sqrt(size + 1.0)), workspace.Pool);
         double probeNorm = Reductions.Norm<T>(x);
         Elementwise.ScaleRows(InverseRoots, x, x, workspace.Pool);
-        A.Apply(x, y, workspace);
+        Span<OperatorError> log = workspace.Take<OperatorError>(1);
+        log[0] = default;
+        A.Apply(x, y, workspace with { ErrorLog = log });
+        if (log[0].Unbounded)
+        {
+            throw new OperatorException(OperatorFault.NotConverged, "The operator's own products are too inexact to iterate on.");
+        }
+
         Span<double> cross = stackalloc double[TestProbes * TestProbes];
         TallProduct.Gram<T>(x, y, cross.AsBlock(TestProbes, TestProbes), workspace);
         Elementwise.ScaleRows(InverseRoots, y, y, workspace.Pool);
@@ -96,9 +114,9 @@ internal readonly ref struct ScaledMatrix<T>
         }
 
         // Files often hold their two triangles to ten digits or so, which is symmetric enough.
-        double tolerance = Math.Max(1e-9, 200 * Precision.Epsilon<T>()) * probeNorm / Math.Sqrt(size);
+        double tolerance = Math.Max(Math.Max(1e-9, 200 * Precision.Epsilon<T>()), 30 * log[0].Relative) * probeNorm / Math.Sqrt(size);
         return SmallMatrix.Symmetrize(cross.AsBlock(TestProbes, TestProbes)) > tolerance
             ? throw new OperatorException(OperatorFault.NotSymmetric, "The matrix is not symmetric.")
-            : productNorm / probeNorm;
+            : (productNorm / probeNorm, Precision.Epsilon<T>() + log[0].Relative);
     }
 }

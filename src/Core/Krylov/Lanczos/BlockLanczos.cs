@@ -5,8 +5,8 @@ namespace RandSimd;
 /// <summary>The Lanczos recurrences of a block in lockstep, one vector a lane and one block product a step.</summary>
 /// <remarks>
 /// It runs on z = D^-½ v in the inner product of D, and leaves each z at the length it came out with. So neither the
-/// scaling nor the normalization takes a pass of its own. Orthogonality is not restored: losing it delays the
-/// quadrature's convergence but does not spoil it.
+/// scaling nor the normalization takes a pass of its own. Orthogonality is restored only on request: losing it
+/// delays the quadrature's convergence but does not spoil it.
 /// </remarks>
 internal ref struct BlockLanczos<T>
     where T : unmanaged, IFloatingPointIeee754<T>
@@ -14,16 +14,20 @@ internal ref struct BlockLanczos<T>
     private readonly ScaledMatrix<T> _matrix;
     private readonly Span2D<T> _product;
     private readonly Span<double> _previousLengths;
+    private readonly Span2D<T> _kept;
+    private readonly Span2D<double> _keptLengths;
     private Span2D<T> _previous;
 
-    /// <summary>Starts from v = x, or from v = D^-½ x if <paramref name="preScaled"/>.</summary>
-    public BlockLanczos(ScaledMatrix<T> matrix, ReadOnlySpan2D<T> x, bool preScaled, scoped ref Workspace<T> workspace)
+    /// <summary>Starts from v = x, or from v = D^-½ x if <paramref name="preScaled"/>. Unless <paramref name="keptSteps"/> is 0, it reorthogonalizes for that many steps.</summary>
+    public BlockLanczos(ScaledMatrix<T> matrix, ReadOnlySpan2D<T> x, bool preScaled, int keptSteps, scoped ref Workspace<T> workspace)
     {
         int width = x.Width;
         _matrix = matrix;
         _product = workspace.Take(x.Height, width);
         _previous = workspace.Take(x.Height, width);
         Current = workspace.Take(x.Height, width);
+        _kept = workspace.Take(keptSteps, keptSteps > 0 ? checked(x.Height * width) : 0);
+        _keptLengths = workspace.Take<double>(keptSteps, width);
         _previousLengths = workspace.Take<double>(width);
         Lengths = workspace.Take<double>(width);
         Alphas = workspace.Take<double>(width);
@@ -55,12 +59,14 @@ internal ref struct BlockLanczos<T>
     public double Norm { get; private set; }
 
     /// <summary>How far rounding may have moved an eigenvalue.</summary>
-    public readonly double Perturbation => 2 * Precision.Epsilon<T>() * Norm;
+    public readonly double Perturbation => 2 * _matrix.Epsilon * Norm;
+
+    public readonly RitzError RitzError => new(Norm, Perturbation, (2 * _matrix.Epsilon * Math.Sqrt(Steps)) + Precision.SumError<T>(_product.Height));
 
     public readonly bool IsRunning => Lengths.ContainsAnyExcept(0);
 
-    public static long GetScratchLength(OperatorRef<T> a, int width) =>
-        checked((3 * Scratch<T>.Block(a.Rows, width)) + (3 * Scratch<T>.Doubles(width)) + a.GetScratchLength(width));
+    public static long GetScratchLength(OperatorRef<T> a, int width, int keptSteps) => checked(
+        (3 * Scratch<T>.Block(a.Rows, width)) + Scratch<T>.Block((long)keptSteps * a.Rows, width) + Scratch<T>.Doubles(keptSteps, width) + (3 * Scratch<T>.Doubles(width)) + a.GetScratchLength(width));
 
     /// <summary>Whether a lane was still running when the last step began.</summary>
     public readonly bool Stepped(int lane) => _previousLengths[lane] > 0;
@@ -84,6 +90,11 @@ internal ref struct BlockLanczos<T>
 
         Lengths.CopyTo(_previousLengths);
         LanczosUpdate.Run<T>(_matrix.Weights, coefficients, _product, Current, _previous, Lengths, workspace.Pool);
+        if (Steps < _kept.Height)
+        {
+            Reorthogonalize(workspace.Pool);
+        }
+
         TensorPrimitives.Sqrt(Lengths, Lengths);
         for (int j = 0; j < width; j++)
         {
@@ -100,5 +111,41 @@ internal ref struct BlockLanczos<T>
         Span2D<T> next = _previous;
         _previous = Current;
         Current = next;
+    }
+
+    /// <summary>Keeps the current vectors, takes every kept one out of the new ones, and finds their squared lengths again.</summary>
+    private readonly void Reorthogonalize(WorkerPool? pool)
+    {
+        (int rows, int width) = (_product.Height, _product.Width);
+        Current.CopyTo(_kept.GetRowSpan(Steps));
+        _previousLengths.CopyTo(_keptLengths.GetRowSpan(Steps));
+        Span<double> dots = stackalloc double[width], removed = stackalloc double[width];
+        Span<T> factors = stackalloc T[width];
+
+        // One pass leaves rounding of the size of what it removed, so a pass that removes much of a vector is repeated.
+        for (int pass = 0, wanted = 1; pass < wanted; pass++)
+        {
+            Elementwise.ScaleRows<T>(_matrix.Weights, _previous, _product, pool);
+            removed.Clear();
+            for (int step = 0; step <= Steps; step++)
+            {
+                Span2D<T> old = _kept.GetRowSpan(step).AsBlock(rows, width);
+                Reductions.ColumnDots<T>(old, _product, dots, pool);
+                for (int j = 0; j < width; j++)
+                {
+                    double length = _keptLengths[step, j], overlap = length > 0 ? dots[j] / length : 0;
+                    (factors[j], removed[j]) = (length > 0 ? T.CreateTruncating(-overlap / length) : T.Zero, removed[j] + (overlap * overlap));
+                }
+
+                ColumnUpdate.Run<T>(factors, old, default, _previous, pool);
+            }
+
+            Elementwise.ScaleRows<T>(_matrix.Weights, _previous, _product, pool);
+            Reductions.ColumnDots<T>(_previous, _product, Lengths, pool);
+            for (int j = 0; j < width; j++)
+            {
+                wanted = removed[j] > Lengths[j] ? 2 : wanted;
+            }
+        }
     }
 }

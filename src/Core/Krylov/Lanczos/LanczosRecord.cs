@@ -18,10 +18,19 @@ internal readonly ref struct LanczosRecord<T>
 
     public static long GetScratchLength(int width, int maxSteps) => checked((2 * Scratch<T>.Doubles(width, maxSteps)) + Scratch<T>.Of<int>(width));
 
-    public ReadOnlySpan<double> Alphas(int lane) => _alphas.GetRowSpan(lane)[.._steps[lane]];
+    public int Width => _steps.Length;
 
-    /// <summary>As many as there are α: the last one leads out of T, and is 0 if the lane has ended.</summary>
-    public ReadOnlySpan<double> Betas(int lane) => _betas.GetRowSpan(lane)[.._steps[lane]];
+    public JacobiMatrix this[int lane] => new(_alphas.GetRowSpan(lane)[.._steps[lane]], _betas.GetRowSpan(lane)[.._steps[lane]]);
+
+    /// <summary>Steps and takes notes until the run has <paramref name="steps"/> steps or every lane has ended.</summary>
+    public void RunUntil(int steps, scoped ref BlockLanczos<T> lanczos, scoped Workspace<T> workspace)
+    {
+        while (lanczos.Steps < steps && lanczos.IsRunning)
+        {
+            lanczos.Step(workspace);
+            Add(lanczos);
+        }
+    }
 
     /// <summary>Notes the step just taken, for the lanes that took it.</summary>
     public void Add(scoped in BlockLanczos<T> lanczos)
@@ -52,7 +61,7 @@ internal readonly ref struct LanczosRecord<T>
                 more |= step + 1 < _steps[j];
             }
 
-            Elementwise.AddScaledColumns<T>(factors, lanczos.Current, y);
+            ColumnUpdate.Run<T>(factors, lanczos.Current, default, y, workspace.Pool);
             if (!more)
             {
                 return;

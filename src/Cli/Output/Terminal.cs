@@ -6,6 +6,9 @@ namespace RandSimd.Cli;
 /// <summary>The standard streams, so that tests can stand in for them.</summary>
 internal sealed record Terminal(Stream Input, TextWriter Output, TextWriter Error, bool ShowsProgress = false)
 {
+    /// <summary>Text from a file, without the control characters that would steer a terminal or break XML.</summary>
+    public static string Printable(string text) => string.Concat(text.EnumerateRunes().Select(rune => Rune.IsControl(rune) || rune.Value is 0xFFFE or 0xFFFF ? $"\\u{rune.Value:X4}" : rune.ToString()));
+
     /// <summary>Prints one JSON object on one line.</summary>
     public void WriteJson(Action<Utf8JsonWriter> writeMembers)
     {
@@ -23,6 +26,17 @@ internal sealed record Terminal(Stream Input, TextWriter Output, TextWriter Erro
 
 internal static class JsonWriterExtensions
 {
+    public static void WriteNumbers(this Utf8JsonWriter json, string name, IEnumerable<double> values)
+    {
+        json.WriteStartArray(name);
+        foreach (double value in values)
+        {
+            json.WriteNumberValue(value);
+        }
+
+        json.WriteEndArray();
+    }
+
     /// <summary>JSON has no infinity, so what is unknown or out of range is null.</summary>
     public static void WriteNumberOrNull(this Utf8JsonWriter json, string name, double value)
     {

@@ -1,0 +1,63 @@
+using RandSimd.IO;
+
+namespace RandSimd.Cli;
+
+internal sealed class DensityCommand : EstimateCommand
+{
+    private const int BarWidth = 40;
+
+    private readonly Option<int?> _bins;
+    private readonly Option<string> _plot;
+
+    public DensityCommand(Terminal terminal)
+        : base("density", "A histogram of a symmetric matrix's eigenvalues.", terminal, usesLanczos: true)
+    {
+        _bins = With(CommonOptions.Number<int>("--bins", "The number of bins (default 30).", "from 1 to 10000", n => n is >= 1 and <= 10_000));
+        _plot = With(new Option<string>("--plot") { Description = "Also draw it in this SVG file." });
+    }
+
+    protected override void Run<T>(ParseResult call)
+    {
+        StoredMatrix<T> a = Square(call, Input.ReadMatrix<T>(call), mayBeEmpty: false);
+        int bins = call.GetValue(_bins) ?? 30;
+        ForEachSeed<T, (double[] Edges, Estimate[] Mass)>(
+            call,
+            (seed, workspace) =>
+            {
+                double[] edges = Edges(a.EstimateSpectrumBounds(seed, workspace), bins);
+                var mass = new Estimate[bins];
+                a.EstimateSpectralDensity(edges, mass, OptionsFor(call, seed), workspace);
+                return (edges, mass);
+            },
+            result => Describe(call, result.Edges, result.Mass));
+    }
+
+    private static double[] Edges((double Low, double High) bounds, int bins)
+    {
+        // A spectrum that is one point still gets bins of some width.
+        double size = Math.Max(Math.Abs(bounds.Low), Math.Abs(bounds.High));
+        double pad = size == 0 ? 1 : bounds.High - bounds.Low < 1e-10 * size ? size / 2 : 0;
+        return [.. Enumerable.Range(0, bins + 1).Select(i => double.Lerp(bounds.Low - pad, bounds.High + (1.01 * pad), (double)i / bins))];
+    }
+
+    private Report Describe(ParseResult call, double[] edges, Estimate[] mass)
+    {
+        if (call.GetValue(_plot) is { } path)
+        {
+            AtomicFile.Write(path, stream => HistogramPlot.Write(stream, $"Spectral density of {Path.GetFileName(Input.Name(call))}", edges, mass));
+        }
+
+        Estimate worst = mass.MaxBy(bin => bin.Status);
+        double tallest = mass.Max(bin => bin.Value);
+        IEnumerable<FormattableString> rows = mass.Select(FormattableString (bin, i) =>
+            $"{edges[i],12:G6} {edges[i + 1],12:G6}  {bin.Value:F4} ± {bin.Margin:F4}  {new string('█', (int)Math.Round(BarWidth * bin.Value / tallest))}");
+        return new Report([$"{"from",12} {"to",12}  share of eigenvalues", .. rows], EstimateReport.Cost(worst), json =>
+        {
+            json.WriteNumbers("edges", edges);
+            json.WriteNumbers("mass", mass.Select(bin => bin.Value));
+            json.WriteNumbers("massLow", mass.Select(bin => bin.Low));
+            json.WriteNumbers("massHigh", mass.Select(bin => bin.High));
+            EstimateReport.WriteCost(json, worst);
+        });
+    }
+}

@@ -1,0 +1,51 @@
+using System.Text.Json;
+
+namespace RandSimd.Cli;
+
+/// <summary>How an estimate is printed.</summary>
+internal static class EstimateReport
+{
+    /// <summary>The trace methods, by the names that --method takes.</summary>
+    public static readonly IReadOnlyDictionary<string, EstimateMethod> Methods = new Dictionary<string, EstimateMethod>
+    {
+        ["auto"] = EstimateMethod.Auto,
+        ["hutchinson"] = EstimateMethod.Hutchinson,
+        ["hutchpp"] = EstimateMethod.HutchPlusPlus,
+        ["na-hutchpp"] = EstimateMethod.NonAdaptiveHutchPlusPlus,
+        ["xtrace"] = EstimateMethod.XTrace,
+        ["xnystrace"] = EstimateMethod.XNysTrace,
+        ["exact"] = EstimateMethod.Exact,
+    };
+
+    /// <summary>The estimate, and any named numbers that follow from it.</summary>
+    public static Report Of(string name, Estimate result, params (string Name, double Value)[] derived)
+    {
+        string more = string.Concat(derived.Select(d => FormattableString.Invariant($"; {d.Name} {d.Value:G7}")));
+        FormattableString line = !double.IsFinite(result.Value) ? $"{name}: beyond the range of double{more}"
+            : result.Status == EstimateStatus.Exact && result.Margin <= 1e-7 * Math.Abs(result.Value) ? $"{name}: {result.Value:G15} (exact){more}"
+            : result.Status == EstimateStatus.Exact ? $"{name}: {result.Value:G15} (exact but for rounding: from {result.Low:G10} to {result.High:G10}){more}"
+            : (FormattableString)$"{name}: {result.Value:G7} ± {result.Margin:G4}, {100 * result.Confidence:G6}% interval [{result.Low:G10}, {result.High:G10}]{more}";
+        return new Report([line], Cost(result), json =>
+        {
+            json.WriteNumberOrNull("value", result.Value);
+            json.WriteNumberOrNull("low", result.Low);
+            json.WriteNumberOrNull("high", result.High);
+            WriteCost(json, result);
+            Array.ForEach(derived, d => json.WriteNumberOrNull(d.Name, d.Value));
+        });
+    }
+
+    public static string Cost(Estimate result) => $"{NameOf(result.Method)}, {result.MatVecs} mat-vecs, status {Lower(result.Status)}";
+
+    public static void WriteCost(Utf8JsonWriter json, Estimate result)
+    {
+        json.WriteNumber("confidence", result.Confidence);
+        json.WriteString("method", NameOf(result.Method));
+        json.WriteNumber("matvecs", result.MatVecs);
+        json.WriteString("status", Lower(result.Status));
+    }
+
+    private static string NameOf(EstimateMethod method) => Methods.FirstOrDefault(pair => pair.Value == method).Key ?? Lower(method);
+
+    private static string Lower(Enum value) => value.ToString().ToLowerInvariant();
+}

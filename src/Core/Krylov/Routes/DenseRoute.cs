@@ -1,0 +1,28 @@
+namespace RandSimd;
+
+/// <summary>When a matrix function is computed from a dense copy of the operator.</summary>
+internal static class DenseRoute
+{
+    // The copy takes n² doubles: this much is taken unasked, and that much when the exact method is named.
+    private const long MaxAutoSize = 2500;
+    private const long MaxExactSize = 16_000;
+
+    public static bool Fits<T>(OperatorRef<T> a, EstimateOptions options)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        long size = options.Method == EstimateMethod.Exact ? MaxExactSize : MaxAutoSize;
+        return (long)a.Rows * a.Columns <= size * size;
+    }
+
+    /// <summary>The time of one Lanczos step for one vector. An operator of unknown cost is taken to be as dear as a dense one.</summary>
+    public static double ProductWork<T>(OperatorRef<T> a)
+        where T : unmanaged, IFloatingPointIeee754<T> => (a.Facts.Work > 0 ? a.Facts.Work : (double)a.Rows * a.Columns) + (30.0 * a.Rows) + 1;
+
+    /// <summary>The <see cref="TraceOracle{T}.DirectCost"/> of a dense method. A sampling method that was named does not give way to it.</summary>
+    public static double Cost(EstimateOptions options, double matVecs) => options.Method switch
+    {
+        EstimateMethod.Exact => 0,
+        EstimateMethod.Auto => matVecs,
+        _ => double.PositiveInfinity,
+    };
+}

@@ -1,0 +1,183 @@
+namespace RandSimd;
+
+/// <summary>Hutchinson's estimator for several functions of one matrix, on the same probes and the same Lanczos runs.</summary>
+internal readonly ref struct SharedTraces<T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    private const int PilotProbes = 16;
+
+    private readonly OperatorRef<T> _a;
+    private readonly FunctionSet _functions;
+    private readonly EstimateOptions _options;
+    private readonly DenseSpectrum<T> _dense;
+    private readonly int _exactCost;
+    private readonly int _budget;
+    private readonly bool _mayGoExact;
+
+    public SharedTraces(OperatorRef<T> a, FunctionSet functions, EstimateOptions options)
+    {
+        options.Validate();
+        if (options.Method is not (EstimateMethod.Auto or EstimateMethod.Hutchinson or EstimateMethod.Exact))
+        {
+            Throw.Argument(nameof(options), $"Functions share their probes only under the auto, Hutchinson and exact methods, not {options.Method}.");
+        }
+
+        _functions = functions;
+        (_a, _options, _dense) = (a, options, new DenseSpectrum<T>(a, isFactor: false));
+        _exactCost = _dense.Fits(options) && functions.Count > 0 ? (int)Math.Min(a.Rows, DenseRoute.Cost(options, _dense.Work / FunctionTrace<T>.FormWork(a, functions[0]))) : a.Rows;
+        (_budget, _mayGoExact) = options.SamplingBudget(_exactCost);
+        if (options.Method == EstimateMethod.Exact && !_mayGoExact)
+        {
+            Throw.Argument(nameof(options), $"The exact method needs {_exactCost} mat-vecs, but the budget is {_budget}.");
+        }
+    }
+
+    private int Width => TraceOracle<T>.BlockWidthFor(_a.Rows);
+
+    public long GetScratchLength()
+    {
+        long forms = new FunctionForms<T>(_a, default, default, _functions, _options).GetFormScratchLength(Width);
+        long sampling = checked(Scratch<T>.Block(_a.Rows, Width) + Scratch<T>.Of<Bracket>((long)Width * _functions.Count) + forms);
+        long dense = _mayGoExact && _dense.Fits(_options) ? checked(Scratch<T>.Doubles(_a.Rows) + _dense.GetScratchLength()) : 0;
+        return ScaledMatrix<T>.GetScratchLength(_a, checked(Scratch<T>.Of<Tally>(_functions.Count) + Math.Max(Math.Max(sampling, dense), SpectrumEnds.GetScratchLength(_a))));
+    }
+
+    /// <summary>Reserves the scratch, and writes the estimates once all are known.</summary>
+    public void Estimate(Span<Estimate> estimates, Workspace<T> workspace)
+    {
+        using ScratchLease<T> lease = workspace.Reserve(GetScratchLength());
+        var matrix = new ScaledMatrix<T>(_a, definite: false, ref workspace);
+        var forms = new FunctionForms<T>(_a, matrix, _functions.FindEnds(matrix, _options.Seed, workspace), _functions, _options);
+        Span<Tally> tallies = workspace.Take<Tally>(_functions.Count);
+        tallies.Fill(new Tally { Oracle = new TraceOracle<T>(_a, _options) });
+        if (!tallies.IsEmpty && !TrySample(forms, tallies, workspace))
+        {
+            ComputeExactly(forms, matrix.Epsilon, tallies, workspace);
+        }
+
+        for (int i = 0; i < tallies.Length; i++)
+        {
+            estimates[i] = tallies[i].Result;
+        }
+
+        workspace.Progress?.Report(1);
+    }
+
+    /// <summary>As in <see cref="AdaptiveTrace{T}"/>, a pilot that stays out of the mean sets the number of samples.</summary>
+    private bool TrySample(FunctionForms<T> forms, Span<Tally> tallies, Workspace<T> workspace)
+    {
+        bool adapts = _options.HasTolerance && _budget >= AdaptiveTrace<T>.MinBudget;
+        if (_options.Method == EstimateMethod.Exact || (_mayGoExact && !adapts))
+        {
+            return false;
+        }
+
+        int available = adapts ? _budget - PilotProbes : _budget;
+        double needed = adapts ? 0 : available;
+        if (adapts)
+        {
+            Draw(forms, tallies, StreamId.TracePilot, PilotProbes, workspace);
+            foreach (ref Tally tally in tallies)
+            {
+                SampleMoments pilot = tally.Sampler.Samples;
+                (tally.PilotVariance, tally.Sampler) = (pilot.Variance, default);
+                needed = Math.Max(needed, 1.2 * AdaptiveTrace<T>.NeededSamples(tally.Oracle, new Bracket(pilot.Mean), pilot.Variance, Quantiles.WorstSkewSquared, PilotProbes));
+            }
+        }
+
+        for (long total = 0; !(_mayGoExact && needed >= _exactCost);)
+        {
+            total = adapts ? AdaptiveTrace<T>.NextTotal(needed, total, available) : available;
+            Draw(forms, tallies, StreamId.TraceSamples, total, workspace);
+            needed = 0;
+            foreach (ref Tally tally in tallies)
+            {
+                needed = Math.Max(needed, tally.Conclude(adapts ? PilotProbes : 0));
+            }
+
+            if (needed == 0 || total == available)
+            {
+                return needed == 0 || !_mayGoExact;
+            }
+        }
+
+        return false;
+    }
+
+    private void Draw(FunctionForms<T> forms, Span<Tally> tallies, StreamId stream, long total, Workspace<T> workspace)
+    {
+        Span2D<T> room = workspace.Take(_a.Rows, Width);
+        Span<Bracket> brackets = workspace.Take<Bracket>(Width * tallies.Length);
+        tallies[0].Oracle.PlannedMatVecs = tallies[0].Oracle.MatVecs + Math.Max(total, 4 * PilotProbes);
+        for (long first = tallies[0].Sampler.Samples.Count; first < total; first += Width)
+        {
+            Span2D<T> probes = room.Narrow((int)Math.Min(Width, total - first));
+            tallies[0].Oracle.Draw(probes, total < 16 ? ProbeKind.Sphere : ProbeKind.Signs, stream, first, workspace);
+            forms.EvaluateForms(probes, brackets, sampled: true, workspace with { Progress = null });
+            for (int i = 0; i < tallies.Length; i++)
+            {
+                Span<Bracket> own = brackets.Slice(i * probes.Width, probes.Width);
+                tallies[i].Oracle.Accept(own, i == 0 ? workspace : default);
+                tallies[i].Sampler.Add(own, tallies[i].Oracle.SampleWeight);
+            }
+        }
+    }
+
+    private void ComputeExactly(FunctionForms<T> forms, double epsilon, Span<Tally> tallies, Workspace<T> workspace)
+    {
+        if (_dense.Fits(_options))
+        {
+            Span<double> values = workspace.Take<double>(_a.Rows);
+            double error = _dense.Compute(values, epsilon, workspace);
+            for (int i = 0; i < tallies.Length; i++)
+            {
+                tallies[i].Result = tallies[i].Oracle.FinishDirectly(_dense.Sum(values, error, _functions[i]));
+            }
+
+            return;
+        }
+
+        Span2D<T> room = workspace.Take(_a.Rows, Width);
+        Span<Bracket> brackets = workspace.Take<Bracket>(Width * tallies.Length);
+        tallies[0].Oracle.PlannedMatVecs = tallies[0].Oracle.MatVecs + _a.Rows;
+        for (int first = 0; first < _a.Rows; first += Width)
+        {
+            Span2D<T> units = room.Narrow(Math.Min(Width, _a.Rows - first));
+            Elementwise.SetUnitVectors(units, first);
+            forms.EvaluateForms(units, brackets, sampled: false, workspace with { Progress = null });
+            for (int i = 0; i < tallies.Length; i++)
+            {
+                Span<Bracket> own = brackets.Slice(i * units.Width, units.Width);
+                tallies[i].Oracle.Accept(own, i == 0 ? workspace : default);
+                tallies[i].UnitForms += tallies[i].Oracle.Sum(own);
+            }
+        }
+
+        foreach (ref Tally tally in tallies)
+        {
+            tally.Result = tally.Oracle.Finish(new TraceSum(tally.UnitForms, 0, EstimateMethod.Exact));
+        }
+    }
+
+    /// <summary>One function's state.</summary>
+    private struct Tally
+    {
+        public TraceOracle<T> Oracle;
+        public ResidualSampler<T> Sampler;
+        public double PilotVariance;
+        public Bracket UnitForms;
+        public Estimate Result;
+
+        /// <summary>Notes the estimate so far, and returns the samples that it needs in all; 0 if more would not help.</summary>
+        public double Conclude(int pilotProbes)
+        {
+            SampleMoments samples = Sampler.Samples;
+            double pooled = ((pilotProbes * PilotVariance) + (samples.Count * samples.Variance)) / (pilotProbes + samples.Count);
+            TraceSum sum = Sampler.Sum(Oracle, default, pooled, Quantiles.WorstSkewSquared, EstimateMethod.Hutchinson);
+            Result = Oracle.Finish(sum);
+            return Result.Status == EstimateStatus.Budget
+                ? Math.Max(1, 1.1 * AdaptiveTrace<T>.NeededSamples(Oracle, sum.Total, Math.Max(pooled, samples.Variance), Quantiles.WorstSkewSquared, samples.Count))
+                : 0;
+        }
+    }
+}

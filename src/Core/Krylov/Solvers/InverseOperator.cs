@@ -1,0 +1,65 @@
+namespace RandSimd;
+
+/// <summary>A⁻¹ for a symmetric A, by iteration. Made by <see cref="KrylovOperators.Inverse"/>.</summary>
+/// <remarks>
+/// A solve that does not converge throws <see cref="OperatorException"/>; inside an estimator, its residual widens the interval instead.
+/// </remarks>
+/// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
+/// <typeparam name="TOp">The type of A.</typeparam>
+/// <typeparam name="TPreconditioner">The type of the preconditioner, if one was given.</typeparam>
+public readonly ref struct InverseOperator<T, TOp, TPreconditioner> : ITransposableOperator<T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+    where TOp : ILinearOperator<T>, allows ref struct
+    where TPreconditioner : ILinearOperator<T>, allows ref struct
+{
+    private readonly TOp _a;
+    private readonly TPreconditioner _preconditioner;
+    private readonly bool _hasPreconditioner;
+    private readonly SolverOptions _options;
+
+    internal InverseOperator(TOp a, TPreconditioner preconditioner, bool hasPreconditioner, SolverOptions options)
+    {
+        Rows = OperatorChecks.Square<T, TOp>(a);
+        OperatorChecks.NotNull(preconditioner, nameof(preconditioner));
+        if (preconditioner.Rows != Rows || preconditioner.Columns != Rows)
+        {
+            Throw.Argument(nameof(preconditioner), $"The preconditioner is {preconditioner.Rows} × {preconditioner.Columns}, but the matrix is {Rows} × {Rows}.");
+        }
+
+        options.Validate();
+        _a = a;
+        _preconditioner = preconditioner;
+        (_hasPreconditioner, _options) = (hasPreconditioner, options);
+    }
+
+    /// <inheritdoc/>
+    public int Rows { get; }
+
+    /// <inheritdoc/>
+    public int Columns => Rows;
+
+    /// <summary>The same inverse, found in fewer steps.</summary>
+    /// <param name="preconditioner">A symmetric positive definite operator that is near A⁻¹, or near its absolute value.</param>
+    public InverseOperator<T, TOp, TOther> WithPreconditioner<TOther>(TOther preconditioner)
+        where TOther : ILinearOperator<T>, allows ref struct => new(_a, preconditioner, hasPreconditioner: true, _options);
+
+    /// <inheritdoc/>
+    public long GetScratchLength(int width)
+    {
+        TOp a = _a;
+        return BlockSolver<T>.GetScratchLength(OperatorRef<T>.To(ref a), _preconditioner.GetScratchLength(width), _options, width);
+    }
+
+    /// <inheritdoc/>
+    public void Apply(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace = default)
+    {
+        OperatorChecks.Product(Rows, Columns, input, output, workspace);
+        using ScratchLease<T> lease = workspace.Reserve(GetScratchLength(input.Width));
+        TOp a = _a;
+        TPreconditioner preconditioner = _preconditioner;
+        BlockSolver<T>.Solve(OperatorRef<T>.To(ref a), _hasPreconditioner ? OperatorRef<T>.To(ref preconditioner) : null, _options, input, output, workspace);
+    }
+
+    /// <inheritdoc/>
+    public void ApplyTransposed(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace = default) => Apply(input, output, workspace);
+}

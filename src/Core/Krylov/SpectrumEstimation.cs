@@ -1,0 +1,162 @@
+namespace RandSimd;
+
+/// <summary>Where the eigenvalues of a symmetric operator lie.</summary>
+/// <remarks>Every routine throws <see cref="OperatorException"/> for an operator that is found not to be finite or symmetric.</remarks>
+public static class SpectrumEstimation
+{
+    /// <summary>Estimates how many eigenvalues lie from <paramref name="from"/> to <paramref name="to"/>, both included.</summary>
+    /// <param name="a">A symmetric operator.</param>
+    /// <param name="from">The lower end, which may be −∞.</param>
+    /// <param name="to">The upper end, which may be +∞.</param>
+    /// <param name="options">The method, the budget or tolerance, and the seed. The methods that take values from whole products give way to Hutch++.</param>
+    /// <param name="workspace">Scratch of the length that <c>GetEigenvalueCountScratchLength</c> gives, threads and cancellation.</param>
+    /// <remarks>The ends of the result's interval are whole numbers. It allows for eigenvalues that are too near an end to tell their side.</remarks>
+    /// <exception cref="ArgumentException">The operator is not square, the ends are out of order, an option is out of range, or the scratch is too short.</exception>
+    [ForEachPrecision]
+    public static Estimate EstimateEigenvalueCount<T, TOp>(this TOp a, double from, double to, EstimateOptions options = default, Workspace<T> workspace = default)
+        where T : unmanaged, IFloatingPointIeee754<T>
+        where TOp : ILinearOperator<T>, allows ref struct
+    {
+        if (!(from <= to))
+        {
+            Throw.Argument(nameof(to), $"The interval from {from} to {to} is empty or not a number.");
+        }
+
+        Estimate count = FunctionTrace<T>.Estimate(OperatorRef<T>.ToSquare(ref a), MatrixFunction.Step(FunctionKind.Count, from, to), CountOptions(options), workspace);
+        double low = Math.Max(Math.Ceiling(count.Low), 0), high = Math.Clamp(Math.Floor(count.High), 0, a.Rows);
+        (low, high) = (Math.Min(low, high), Math.Min(Math.Max(low, high), a.Rows));
+        return count with { Value = Math.Clamp(count.Value, low, high), Low = low, High = high };
+    }
+
+    /// <summary>The elements of scratch that <c>EstimateEigenvalueCount</c> needs, for any interval.</summary>
+    /// <param name="a">The operator.</param>
+    /// <param name="options">The options of the call.</param>
+    [ForEachPrecision]
+    public static long GetEigenvalueCountScratchLength<T, TOp>(this TOp a, EstimateOptions options = default)
+        where T : unmanaged, IFloatingPointIeee754<T>
+        where TOp : ILinearOperator<T>, allows ref struct
+    {
+        OperatorRef<T> square = OperatorRef<T>.ToSquare(ref a);
+        return FunctionTrace<T>.GetScratchLength(square, new(square, isFactor: false), MatrixFunction.Step(FunctionKind.Count, 0, 0), CountOptions(options));
+    }
+
+    /// <summary>Estimates the share of the eigenvalues in each bin of a histogram.</summary>
+    /// <param name="a">A symmetric operator with at least one row.</param>
+    /// <param name="edges">Ascending. A bin includes its lower edge, and the last one its upper edge too.</param>
+    /// <param name="mass">Receives one estimate for each bin. They add up to 1 if the edges enclose the spectrum, as <c>EstimateSpectrumBounds</c> does.</param>
+    /// <param name="options">The method is auto, Hutchinson or exact. Either tolerance is a share of all eigenvalues, and applies to each bin.</param>
+    /// <param name="workspace">Scratch of the length that <c>GetSpectralDensityScratchLength</c> gives, threads and cancellation.</param>
+    /// <exception cref="ArgumentException">A shape or option is wrong, the edges are out of order, or the scratch is too short.</exception>
+    [ForEachPrecision]
+    public static void EstimateSpectralDensity<T, TOp>(this TOp a, ReadOnlySpan<double> edges, Span<Estimate> mass, EstimateOptions options = default, Workspace<T> workspace = default)
+        where T : unmanaged, IFloatingPointIeee754<T>
+        where TOp : ILinearOperator<T>, allows ref struct
+    {
+        SharedTraces<T> bins = Bins(OperatorRef<T>.ToSquare(ref a), edges, options);
+        if (mass.Length != edges.Length - 1)
+        {
+            Throw.Argument(nameof(mass), $"{edges.Length} edges make {edges.Length - 1} bins, but there is room for {mass.Length}.");
+        }
+
+        bins.Estimate(mass, workspace);
+        foreach (ref Estimate bin in mass)
+        {
+            bin = bin with { Value = Math.Clamp(bin.Value / a.Rows, 0, 1), Low = Math.Clamp(bin.Low / a.Rows, 0, 1), High = Math.Clamp(bin.High / a.Rows, 0, 1) };
+        }
+    }
+
+    /// <summary>The elements of scratch that <c>EstimateSpectralDensity</c> needs. It depends on the number of edges, not on where they lie.</summary>
+    /// <param name="a">The operator.</param>
+    /// <param name="edges">The edges of the call.</param>
+    /// <param name="options">The options of the call.</param>
+    [ForEachPrecision]
+    public static long GetSpectralDensityScratchLength<T, TOp>(this TOp a, ReadOnlySpan<double> edges, EstimateOptions options = default)
+        where T : unmanaged, IFloatingPointIeee754<T>
+        where TOp : ILinearOperator<T>, allows ref struct => Bins(OperatorRef<T>.ToSquare(ref a), edges, options).GetScratchLength();
+
+    /// <summary>Two numbers that enclose every eigenvalue, except with a probability below 10⁻¹². They lie within a few per cent of the spectrum's width of its ends.</summary>
+    /// <param name="a">A symmetric operator with at least one row.</param>
+    /// <param name="seed">Picks the eight start vectors, each of which takes 60 products.</param>
+    /// <param name="workspace">Scratch of the length that <c>GetSpectrumBoundsScratchLength</c> gives, threads and cancellation.</param>
+    /// <exception cref="ArgumentException">The operator is empty or not square, or the scratch is too short.</exception>
+    [ForEachPrecision]
+    public static (double Low, double High) EstimateSpectrumBounds<T, TOp>(this TOp a, ulong seed = 0, Workspace<T> workspace = default)
+        where T : unmanaged, IFloatingPointIeee754<T>
+        where TOp : ILinearOperator<T>, allows ref struct
+    {
+        using ScratchLease<T> lease = workspace.Reserve(GetSpectrumBoundsScratchLength<T, TOp>(a));
+        var matrix = new ScaledMatrix<T>(OperatorRef<T>.To(ref a), definite: false, ref workspace);
+        SpectrumEnds ends = SpectrumEnds.Find(matrix, seed, workspace);
+        double rounding = Precision.SumError<T>(a.Rows) * Math.Max(-ends.Lower, ends.Upper);
+        return (matrix.Unit * (ends.Lower - rounding), matrix.Unit * (ends.Upper + rounding));
+    }
+
+    /// <summary>The elements of scratch that <c>EstimateSpectrumBounds</c> needs.</summary>
+    /// <param name="a">The operator.</param>
+    [ForEachPrecision]
+    public static long GetSpectrumBoundsScratchLength<T, TOp>(this TOp a)
+        where T : unmanaged, IFloatingPointIeee754<T>
+        where TOp : ILinearOperator<T>, allows ref struct
+    {
+        OperatorRef<T> square = OperatorRef<T>.ToSquare(ref a).RequireRows();
+        return ScaledMatrix<T>.GetScratchLength(square, SpectrumEnds.GetScratchLength(square));
+    }
+
+    /// <summary>Computes all eigenvalues from a dense copy in double: the exact baseline, in O(n³) time and n² doubles of scratch.</summary>
+    /// <param name="a">A symmetric operator.</param>
+    /// <param name="eigenvalues">Receives the n eigenvalues, ascending. Each is off by a small multiple of ε‖A‖.</param>
+    /// <param name="workspace">Scratch of the length that <c>GetEigenvaluesScratchLength</c> gives, threads and cancellation.</param>
+    /// <exception cref="ArgumentException">A shape is wrong, or the scratch is too short.</exception>
+    [ForEachPrecision]
+    public static void ComputeEigenvalues<T, TOp>(this TOp a, Span<double> eigenvalues, Workspace<T> workspace = default)
+        where T : unmanaged, IFloatingPointIeee754<T>
+        where TOp : ILinearOperator<T>, allows ref struct
+    {
+        OperatorRef<T> square = OperatorRef<T>.ToSquare(ref a);
+        if (eigenvalues.Length != a.Rows)
+        {
+            Throw.Argument(nameof(eigenvalues), $"The matrix has {a.Rows} eigenvalues, but there is room for {eigenvalues.Length}.");
+        }
+
+        using ScratchLease<T> lease = workspace.Reserve(GetEigenvaluesScratchLength<T, TOp>(a));
+        var matrix = new ScaledMatrix<T>(square, definite: false, ref workspace);
+        Span<double> values = workspace.Take<double>(a.Rows);
+        new DenseSpectrum<T>(square, isFactor: false).Compute(values, matrix.Epsilon, workspace);
+        values.CopyTo(eigenvalues);
+    }
+
+    /// <summary>The elements of scratch that <c>ComputeEigenvalues</c> needs.</summary>
+    /// <param name="a">The operator.</param>
+    [ForEachPrecision]
+    public static long GetEigenvaluesScratchLength<T, TOp>(this TOp a)
+        where T : unmanaged, IFloatingPointIeee754<T>
+        where TOp : ILinearOperator<T>, allows ref struct
+    {
+        OperatorRef<T> square = OperatorRef<T>.ToSquare(ref a);
+        return ScaledMatrix<T>.GetScratchLength(square, checked(Scratch<T>.Doubles(a.Rows) + new DenseSpectrum<T>(square, isFactor: false).GetScratchLength()));
+    }
+
+    /// <summary>A margin below a half leaves one whole number, so no tolerance asks for less. That also lets a count of 0 end.</summary>
+    private static EstimateOptions CountOptions(EstimateOptions options)
+    {
+        options.Validate();
+        return !options.HasTolerance ? options
+            : options with { RelativeTolerance = options.Relative > 0 ? options.Relative : null, AbsoluteTolerance = Math.Max(options.AbsoluteTolerance ?? 0, 0.49) };
+    }
+
+    private static SharedTraces<T> Bins<T>(OperatorRef<T> a, ReadOnlySpan<double> edges, EstimateOptions options)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        options.Validate();
+        for (int i = 1; i < Math.Max(edges.Length, 2); i++)
+        {
+            if (i >= edges.Length || !(edges[i - 1] < edges[i]))
+            {
+                Throw.Argument(nameof(edges), $"There must be two edges or more, each above the one before, but edge {i} is not.");
+            }
+        }
+
+        double tolerance = a.RequireRows().Rows * Math.Max(options.Relative, options.AbsoluteTolerance ?? 0);
+        return new(a, new FunctionSet(edges), options.HasTolerance ? options with { RelativeTolerance = null, AbsoluteTolerance = tolerance } : options);
+    }
+}

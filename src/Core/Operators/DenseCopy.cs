@@ -1,0 +1,42 @@
+namespace RandSimd;
+
+/// <summary>An operator's entries: read if they can be, else from its products with unit vectors.</summary>
+internal static class DenseCopy
+{
+    private const int Width = 32;
+
+    public static long GetCopyScratchLength<T>(this OperatorRef<T> a)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        int width = Math.Min(Width, a.Columns);
+        return checked(Scratch<T>.Block(a.Columns, width) + Scratch<T>.Block(a.Rows, width) + a.GetScratchLength(width));
+    }
+
+    /// <summary>The time of a copy, in the units of <see cref="OperatorFacts.Work"/>, given that of one product.</summary>
+    public static double CopyWork<T>(this OperatorRef<T> a, double productWork)
+        where T : unmanaged, IFloatingPointIeee754<T> => a.Facts.HasEntries ? 200.0 * a.Rows * a.Columns : a.Columns * productWork;
+
+    /// <summary>Fills <paramref name="target"/> with Aᵀ, and refuses entries that are not finite.</summary>
+    public static void CopyTransposedTo<T>(this OperatorRef<T> a, Span2D<double> target, Workspace<T> workspace)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        if (a.Facts.HasEntries)
+        {
+            a.GetTransposedEntries(target);
+            OperatorException.ThrowIfNotFinite(Reductions.MaxMagnitude<double>(target, workspace.Pool));
+            return;
+        }
+
+        Span2D<T> units = workspace.Take(a.Columns, Math.Min(Width, a.Columns)), columns = workspace.Take(a.Rows, units.Width);
+        for (int first = 0; first < a.Columns; first += Width)
+        {
+            int width = Math.Min(Width, a.Columns - first);
+            workspace.CancellationToken.ThrowIfCancellationRequested();
+            Elementwise.SetUnitVectors(units.Narrow(width), first);
+            Span2D<T> block = columns.Narrow(width);
+            a.Apply(units.Narrow(width), block, workspace);
+            OperatorException.ThrowIfNotFinite(Reductions.MaxMagnitude<T>(block, workspace.Pool));
+            Elementwise.Transpose<T, double>(block, target.RowRange(first, width));
+        }
+    }
+}
