@@ -9,29 +9,27 @@ internal static class KernelCrossover
 
     public static int Run(TextWriter output)
     {
-        output.WriteLine("| n | Cholesky | Estimate, K stored | Estimate, K never stored | Probes | Error / (n/100) |");
+        output.WriteLine("| n | Cholesky | 16 probes, K stored | K never stored | Margin / n | To n/100, K never stored |");
         output.WriteLine("|---|---|---|---|---|---|");
+        bool held = true;
         foreach (int size in new[] { 1000, 2000, 4000, 8000, 16_000 })
         {
-            // Three dimensions, with a length scale that keeps the neighbours of a point the same as n grows.
+            // Three dimensions, in a cube that keeps the neighbours of a point the same as n grows.
             var random = new Random(size);
             double[] points = [.. Enumerable.Range(0, 3 * size).Select(_ => random.NextDouble() * Math.Cbrt(size) / 2)], entries = new double[size * size];
-            var options = new EstimateOptions { Method = EstimateMethod.Hutchinson, AbsoluteTolerance = size / 100.0 };
-            long probes = 0;
-            (double free, _) = Best(() =>
-            {
-                Estimate estimate = Kernel(points).EstimateLogDeterminant(options);
-                probes = estimate.MatVecs;
-                return estimate.Value;
-            });
-            (double stored, double value) = Best(() => LinearOperator.Dense<double>(Store(points, entries)).EstimateLogDeterminant(options).Value);
+            EstimateOptions tight = new() { Method = EstimateMethod.Hutchinson, AbsoluteTolerance = size / 100.0 }, quick = tight with { MatVecs = 16 };
+            Estimate estimate = default;
+            (double stored, _) = Best(() => LinearOperator.Dense<double>(Store(points, entries)).EstimateLogDeterminant(quick).Value);
+            (double free, _) = Best(() => (estimate = Kernel(points).EstimateLogDeterminant(quick)).Value);
+            (double adaptive, _) = Best(() => Kernel(points).EstimateLogDeterminant(tight).Value);
             (double factored, double exact) = Best(() => Factor(Store(points, entries)));
-            output.WriteLine($"| {size:N0} | {factored:0.000} s | {stored:0.000} s | {free:0.000} s | {probes} | {Math.Abs(value - exact) / (size / 100.0):0.00} |");
+            held &= Math.Abs(estimate.Value - exact) < 2 * estimate.Margin;
+            output.WriteLine($"| {size:N0} | {factored:0.00} s | {stored:0.00} s | {free:0.00} s | {estimate.Margin / size:0.000} | {adaptive:0.00} s |");
 
             (double Seconds, double Result) Best(Func<double> work) => Enumerable.Range(0, size > 4000 ? 1 : 3).Select(_ => PeerComparison.Time(work)).Min();
         }
 
-        return 0;
+        return held ? 0 : 1;
     }
 
     private static ShiftedOperator<double, KernelOperator<double>> Kernel(double[] points) =>

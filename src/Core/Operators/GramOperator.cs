@@ -41,6 +41,6 @@ public readonly ref struct GramOperator<T, TOp> : ITransposableOperator<T>
     static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, EntrySum<T> sum)
     {
         GramOperator<T, TOp> op = OperatorFacts.Self<GramOperator<T, TOp>>(ref self);
-        return new OperatorFacts(HasEntries: false, 2 * OperatorFacts.Of<T, TOp>(op._a).Work);
+        return new OperatorFacts(HasEntries: false, 2 * OperatorFacts.Of<T, TOp>(op._a).Work, Floor: 0);
     }
 }

@@ -82,7 +82,7 @@ public readonly ref struct KernelOperator<T> : ITransposableOperator<T>
     public void ApplyTransposed(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace = default) => Apply(input, output, workspace);
 
     // The time of one entry, in multiply-adds.
-    private double EntryWork => 40 + (4.0 * _points.Width);
+    private double EntryWork => 60 + (6.0 * _points.Width);
 
     static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, EntrySum<T> sum)
     {
@@ -97,7 +97,7 @@ public readonly ref struct KernelOperator<T> : ITransposableOperator<T>
         }
 
         // Points of more dimensions would not fit on the stack. The diagonal is constant, so little is lost with it.
-        return new OperatorFacts(HasEntries: op._points.Width <= MaxCoordinates, (1 + (op.EntryWork / 32)) * op.Rows * op.Rows);
+        return new OperatorFacts(HasEntries: op._points.Width <= MaxCoordinates, (1 + (op.EntryWork / 32)) * op.Rows * op.Rows, Floor: 0);
     }
 
     /// <summary>Works without scratch, so it takes few points at a time.</summary>

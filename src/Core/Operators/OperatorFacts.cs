@@ -5,7 +5,8 @@ namespace RandSimd;
 /// <summary>What is known of an operator without multiplying by it.</summary>
 /// <param name="HasEntries">Its diagonal, or every entry, can be read.</param>
 /// <param name="Work">The time of one mat-vec within a block, in dense multiply-adds; 0 if unknown.</param>
-internal readonly record struct OperatorFacts(bool HasEntries, double Work)
+/// <param name="Floor">A number that no eigenvalue is below, if its structure gives one.</param>
+internal readonly record struct OperatorFacts(bool HasEntries, double Work, double? Floor = null)
 {
     /// <summary>The facts about <paramref name="a"/>. If its entries can be read, adds those wanted to <paramref name="sum"/>.</summary>
     public static OperatorFacts Of<T, TOp>(TOp a, EntrySum<T> sum = default)

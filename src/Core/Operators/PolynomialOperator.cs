@@ -71,6 +71,6 @@ public readonly ref struct PolynomialOperator<T, TOp> : ILinearOperator<T>
         }
 
         sum.AddToDiagonal(op.Coefficient(0));
-        return op._degree == 0 ? new OperatorFacts(HasEntries: true, op.Rows) : OperatorFacts.Of(op._a, sum.Times(op.Coefficient(1)));
+        return op._degree == 0 ? new OperatorFacts(HasEntries: true, op.Rows) : OperatorFacts.Of(op._a, sum.Times(op.Coefficient(1))) with { Floor = null };
     }
 }

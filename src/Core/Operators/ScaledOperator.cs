@@ -39,6 +39,7 @@ public readonly ref struct ScaledOperator<T, TOp> : ILinearOperator<T>
     static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, EntrySum<T> sum)
     {
         ScaledOperator<T, TOp> op = OperatorFacts.Self<ScaledOperator<T, TOp>>(ref self);
-        return OperatorFacts.Of(op._a, sum.Times(op._factor));
+        OperatorFacts facts = OperatorFacts.Of(op._a, sum.Times(op._factor));
+        return facts with { Floor = op._factor > T.Zero ? facts.Floor * op._factor.ToDouble() : null };
     }
 }

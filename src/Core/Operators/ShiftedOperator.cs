@@ -43,6 +43,7 @@ public readonly ref struct ShiftedOperator<T, TOp> : ILinearOperator<T>
     {
         ShiftedOperator<T, TOp> op = OperatorFacts.Self<ShiftedOperator<T, TOp>>(ref self);
         sum.AddToDiagonal(op._shift);
-        return OperatorFacts.Of(op._a, sum);
+        OperatorFacts facts = OperatorFacts.Of(op._a, sum);
+        return facts with { Floor = facts.Floor + op._shift.ToDouble() };
     }
 }

@@ -50,6 +50,6 @@ public readonly ref struct SumOperator<T, TLeft, TRight> : ILinearOperator<T>
     {
         SumOperator<T, TLeft, TRight> op = OperatorFacts.Self<SumOperator<T, TLeft, TRight>>(ref self);
         OperatorFacts left = OperatorFacts.Of(op._a, sum), right = OperatorFacts.Of(op._b, sum);
-        return new OperatorFacts(left.HasEntries && right.HasEntries, left.WorkWith(right));
+        return new OperatorFacts(left.HasEntries && right.HasEntries, left.WorkWith(right), left.Floor + right.Floor);
     }
 }

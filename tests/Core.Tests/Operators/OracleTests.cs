@@ -36,6 +36,23 @@ public class OracleTests
     }
 
     [Fact]
+    public void AKnownFloorSavesStepsAndStillHolds()
+    {
+        double[,] points = new double[Size, 2], identity = new double[Size, Size], entries = new double[Size, Size];
+        Probes.Fill<double>(points, ProbeKind.Gaussian, 1);
+        Elementwise.SetUnitVectors<double>(identity, 0);
+        LinearOperator.Kernel<double>(points, KernelKind.Rbf, 0.3).Apply(identity, entries);
+        var options = new EstimateOptions { Method = EstimateMethod.Hutchinson, MatVecs = 32, Confidence = 1e-9 };
+        double converged = LinearOperator.Dense<double>(entries).Shift(0.2).EstimateLogDeterminant(options with { LanczosSteps = 200 }).Value;
+        foreach (int steps in new[] { 1, 3, 8, 20 })
+        {
+            Estimate known = LinearOperator.Kernel<double>(points, KernelKind.Rbf, 0.3).Shift(0.2).EstimateLogDeterminant(options with { LanczosSteps = steps });
+            Estimate unknown = LinearOperator.Dense<double>(entries).Shift(0.2).EstimateLogDeterminant(options with { LanczosSteps = steps });
+            Assert.True(known.Contains(converged) && known.Margin < unknown.Margin / 5, $"{known}; {unknown}");
+        }
+    }
+
+    [Fact]
     public void AKernelTakesLinearScratch()
     {
         float[,] points = new float[600, 2];

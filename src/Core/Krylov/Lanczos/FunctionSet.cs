@@ -32,6 +32,7 @@ internal readonly ref struct FunctionSet
 
         // Every one-sided function must be defined, so the tightest of their bounds serves them all with one Radau rule.
         SpectrumEnds ends = measure ? SpectrumEnds.Find(matrix, seed, workspace) : SpectrumEnds.Unknown;
+        ends = matrix.Floor > 0 ? ends with { Lower = Math.Max(ends.Lower, matrix.Floor) } : ends;
         foreach (MatrixFunction f in _functions)
         {
             double edge = matrix.ToScaled(f).EigenvalueAt(0);

@@ -89,7 +89,7 @@ internal readonly ref struct LanczosFunction<T>(OperatorRef<T> a, ScaledMatrix<T
         ResolventQuadrature.FillShifts(shifts);
         for (int j = 0; j < x.Width; j++)
         {
-            lanes[j].Start(shifts, logarithm, _matrix.Epsilon);
+            lanes[j].Start(shifts, logarithm, _matrix.Epsilon, _matrix.Floor);
             squares[j] = lanczos.Lengths[j] * lanczos.Lengths[j];
         }
 

@@ -6,8 +6,8 @@ namespace RandSimd;
 /// <remarks>
 /// For a shift t, Gauss's rule e₁ᵀ(T + t)⁻¹e₁ is too small, and the Gauss–Radau rule with a node below the spectrum too
 /// large. Both follow in O(1) a step from the pivots of T + t. The logarithm is ∫ 1/(1 + t) − 1/(λ + t) dt, by the
-/// trapezoid rule in log t, so no eigenvalues are needed. A Ritz value is no lower bound; the node used instead lies
-/// below rounding, where no eigenvalue of a matrix that is definite in floating point can be.
+/// trapezoid rule in log t, so no eigenvalues are needed. A Ritz value is no lower bound; unless a true one is known, the
+/// node lies below rounding, where no eigenvalue of a matrix that is definite in floating point can be.
 /// </remarks>
 internal unsafe struct ResolventQuadrature
 {
@@ -15,7 +15,7 @@ internal unsafe struct ResolventQuadrature
     public const int ShiftCount = 96;
 
     private const double Spacing = 0.71;
-    private const double RadauNode = 5e-17;
+    private const double LowestNode = 5e-17;
 
     // For each shift: β²/pivot; the squared residual; the Radau rule's last pivot; Gauss's sum.
     private fixed double _carry[ShiftCount];
@@ -23,6 +23,7 @@ internal unsafe struct ResolventQuadrature
     private fixed double _radauPivot[ShiftCount];
     private fixed double _gauss[ShiftCount];
     private int _shifts;
+    private double _node;
     private double _epsilon;
     private double _norm;
     private double _lastBeta;
@@ -48,14 +49,14 @@ internal unsafe struct ResolventQuadrature
     /// <summary>The weight of a shift in the logarithm's integral. Shift 0 stands for all those below the grid.</summary>
     public static double Weight(ReadOnlySpan<double> shifts, int i) => Spacing * (i == 0 ? shifts[1] / (Math.Exp(Spacing) - 1) : shifts[i]);
 
-    public void Start(ReadOnlySpan<double> shifts, bool logarithm, double epsilon)
+    public void Start(ReadOnlySpan<double> shifts, bool logarithm, double epsilon, double floor)
     {
         this = default;
-        (_shifts, _epsilon, _pivotSlope) = (logarithm ? ShiftCount : Vector<double>.Count, epsilon, 1);
+        (_shifts, _node, _epsilon, _pivotSlope) = (logarithm ? ShiftCount : Vector<double>.Count, Math.Max(floor, LowestNode), epsilon, 1);
         for (int i = 0; i < _shifts; i++)
         {
             _residual[i] = 1;
-            _radauPivot[i] = RadauNode + shifts[i];
+            _radauPivot[i] = _node + shifts[i];
         }
     }
 
@@ -87,7 +88,7 @@ internal unsafe struct ResolventQuadrature
 
             // The floor keeps converged shifts out of the subnormal range, where arithmetic is slow.
             Vector.MaxNative(term * carry, Vector.Create(1e-200)).StoreUnsafe(ref _residual[i]);
-            (Vector.Create(RadauNode) + shift + (carry * inverseBelow * Vector.LoadUnsafe(ref _radauPivot[i]))).StoreUnsafe(ref _radauPivot[i]);
+            (Vector.Create(_node) + shift + (carry * inverseBelow * Vector.LoadUnsafe(ref _radauPivot[i]))).StoreUnsafe(ref _radauPivot[i]);
         }
 
         return true;
@@ -120,7 +121,7 @@ internal unsafe struct ResolventQuadrature
         double error = 0;
         for (int i = 0; logarithm && i < ShiftCount; i++)
         {
-            error += Weight(shifts, i) * Math.Sqrt(_residual[i]) / (RadauNode + shifts[i]);
+            error += Weight(shifts, i) * Math.Sqrt(_residual[i]) / (_node + shifts[i]);
         }
 
         return logarithm ? error : Math.Sqrt(_residual[0] / _radauPivot[0] / _gauss[0]);

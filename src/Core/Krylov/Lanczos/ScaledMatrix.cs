@@ -48,6 +48,10 @@ internal readonly ref struct ScaledMatrix<T>
         }
 
         LogWeights = logs.Value;
+
+        // ‖M‖ is at most about n, so this much lies clear of rounding.
+        double floor = a.Facts.Floor.GetValueOrDefault() / Reductions.MaxMagnitude<T>(weights.AsBlock(1, weights.Length));
+        Floor = floor > 40 * Epsilon * a.Rows ? 0.9 * floor : 0;
     }
 
     public OperatorRef<T> A { get; }
@@ -61,6 +65,9 @@ internal readonly ref struct ScaledMatrix<T>
 
     /// <summary>The relative error of a product: rounding, and what an inexact operator reports.</summary>
     public double Epsilon { get; }
+
+    /// <summary>A number safely below M's spectrum, as a kernel or Gram matrix with a shift has; otherwise 0.</summary>
+    public double Floor { get; }
 
     /// <summary>A's eigenvalues over M's, where the weights are all one number.</summary>
     public double Unit => Weights.IsEmpty ? 1 : Weights[0].ToDouble();
