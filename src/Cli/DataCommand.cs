@@ -5,11 +5,11 @@ namespace RandSimd.Cli;
 /// <summary>A command that reads a file, and computes in the precision asked for, once for each seed.</summary>
 internal abstract class DataCommand : Command
 {
-    protected DataCommand(string name, string description, Terminal terminal)
+    protected DataCommand(string name, string description, Terminal terminal, string fileName = "FILE", bool hasLayout = true)
         : base(name, description)
     {
         Terminal = terminal;
-        Input = new InputOptions(this, terminal);
+        Input = new InputOptions(this, terminal, fileName, hasLayout);
         Common = new CommonOptions(this);
         SetAction(call =>
         {
@@ -79,14 +79,18 @@ internal abstract class DataCommand : Command
             return;
         }
 
-        foreach (FormattableString line in report.Lines)
+        foreach (FormattableString[] lines in report.Lines.Chunk(4096))
         {
-            Terminal.Output.WriteLine(FormattableString.Invariant(line));
+            Terminal.Output.WriteLine(string.Join(Terminal.Output.NewLine, lines.Select(FormattableString.Invariant)));
         }
 
-        Terminal.Output.WriteLine(FormattableString.Invariant($"  {report.Cost}, {seconds:G3} s, seed {seed}"));
+        (report.IsList ? Terminal.Error : Terminal.Output).WriteLine(FormattableString.Invariant($"  {report.Cost}, {seconds:G3} s, seed {seed}"));
     }
 }
 
 /// <summary>One result, as lines for people with what it cost, and as JSON members.</summary>
-internal sealed record Report(IEnumerable<FormattableString> Lines, string Cost, Action<Utf8JsonWriter> WriteJson);
+internal sealed record Report(IEnumerable<FormattableString> Lines, string Cost, Action<Utf8JsonWriter> WriteJson)
+{
+    /// <summary>The lines may be piped on, so the cost goes to standard error.</summary>
+    public bool IsList { get; init; }
+}

@@ -10,7 +10,7 @@ internal static class Tool
 
     public static int Run(string[] args, Terminal terminal)
     {
-        var root = new Command("randsimd", "Estimates traces, log-determinants and triangle counts, with error bars.")
+        var root = new Command("randsimd", "Randomized linear algebra and streaming sketches, with error bars.")
         {
             new TrianglesCommand(terminal),
             new TraceCommand(terminal),
@@ -20,6 +20,10 @@ internal static class Tool
             new EigencountCommand(terminal),
             new SchattenCommand(terminal),
             new DensityCommand(terminal),
+            new SvdCommand(terminal),
+            new MultiplyCommand(terminal),
+            new NormCommand(terminal),
+            new SampleCommand(terminal),
             InfoCommand.Create(terminal),
             GenerateCommand.Create(terminal),
             new System.CommandLine.Help.HelpOption(),
@@ -51,7 +55,7 @@ internal static class Tool
 
     private static int Fail(Terminal terminal, int code, string message)
     {
-        terminal.Error.WriteLine($"randsimd: {message}");
+        terminal.Error.WriteLine($"randsimd: {Terminal.Printable(message.ReplaceLineEndings(" "))}");
         return code;
     }
 }

@@ -9,8 +9,8 @@ public static class GraphFile
     /// <exception cref="DataFormatException">The file is malformed.</exception>
     public static Graph Read(string path, ReadOptions? options = null)
     {
-        using FileStream stream = File.OpenRead(path);
-        return Read(stream, path, options);
+        using Source source = Source.Open(path, options);
+        return Read(source, asMatrix: false);
     }
 
     /// <summary>Reads a stream to its end, and leaves it open.</summary>
@@ -18,36 +18,69 @@ public static class GraphFile
     /// <param name="name">What messages call it.</param>
     /// <param name="options">How to read it, and where to report what was dropped.</param>
     /// <exception cref="DataFormatException">The content is malformed.</exception>
-    public static Graph Read(Stream stream, string name, ReadOptions? options = null) => Read(new Content(stream, name, options), knownToBeGraph: true);
-
-    internal static Graph Read(Content content, bool knownToBeGraph) =>
-        content.IsNpy || content.IsMatrixMarket ? FromAdjacency(content)
-        : PajekReader.Recognizes(content) ? PajekReader.Read(content)
-        : EdgeListReader.Read(content, knownToBeGraph);
-
-    private static Graph FromAdjacency(Content content)
+    public static Graph Read(Stream stream, string name, ReadOptions? options = null)
     {
-        StoredMatrix<double> matrix = MatrixFile.Read<double>(content);
+        using Source source = Source.Over(stream, name, options);
+        return Read(source, asMatrix: false);
+    }
+
+    internal static Graph Read(Source source, bool asMatrix, int? fixedVertexCount = null)
+    {
+        using var edges = new EdgeCollector(source) { FixedVertexCount = fixedVertexCount };
+        return edges.ToGraph(ReadEdges(source, asMatrix, edges));
+    }
+
+    /// <summary>Hands each edge to the sink, and returns the number of vertices. A table is an adjacency matrix only if <paramref name="asMatrix"/>.</summary>
+    internal static int ReadEdges(Source source, bool asMatrix, EdgeSink sink)
+    {
+        int vertices = asMatrix || MatrixFile.IsCertain(source) ? ReadAdjacency(source, sink)
+            : PajekReader.Recognizes(source) ? PajekReader.Read(source, sink)
+            : EdgeListReader.Read(source, new EdgeListLayout(source), sink);
+        return vertices > sink.FixedVertexCount ? throw source.Error($"the file declares {vertices} vertices, more than the {sink.FixedVertexCount} given.") : sink.FixedVertexCount ?? vertices;
+    }
+
+    /// <summary>Whether a file of unknown kind is more likely a graph than a matrix. A guess that could go either way is noted.</summary>
+    internal static bool IsLikely(Source source)
+    {
+        if (MatrixFile.IsCertain(source) || PajekReader.Recognizes(source))
+        {
+            return !MatrixFile.IsCertain(source);
+        }
+
+        var layout = new EdgeListLayout(source);
+        if (layout.CouldBeTable && !layout.LooksLikeTable)
+        {
+            source.Note($"took it for a list of edges; --as matrix says otherwise.");
+        }
+
+        return !layout.LooksLikeTable && !layout.IsWideTable;
+    }
+
+    private static int ReadAdjacency(Source source, EdgeSink sink)
+    {
+        StoredMatrix<double> matrix = MatrixFile.Read<double>(source);
         if (matrix.Rows != matrix.Columns)
         {
-            throw content.Error($"an adjacency matrix must be square, but this is {matrix.Rows} × {matrix.Columns}.");
+            throw source.Error($"an adjacency matrix must be square, but this is {matrix.Rows} × {matrix.Columns}.");
         }
 
-        var edges = new EdgeCollector(content);
-        var sparse = matrix as CsrMatrix<double>;
-        ReadOnlySpan<double> values = (sparse?.Values ?? ((DenseMatrix<double>)matrix).Values).Span;
-        for (int i = 0, p = 0; i < matrix.Rows; i++)
+        bool weighted = false;
+        foreach ((int row, int column, double value) in MatrixRows.Entries(matrix))
         {
-            for (int end = sparse?.RowOffsets.Span[i + 1] ?? (p + matrix.Columns); p < end; p++)
+            // A mirrored entry is the same edge.
+            if (value != 0 && (row >= column || MatrixRows.At(matrix, column, row) == 0))
             {
-                if (values[p] != 0)
-                {
-                    edges.Add(i, sparse?.ColumnIndices.Span[p] ?? (p % matrix.Columns));
-                    edges.HasFurtherColumns |= values[p] != 1;
-                }
+                sink.Add(row, column);
             }
+
+            weighted |= value is not (0 or 1);
         }
 
-        return edges.ToGraph(matrix.Rows);
+        if (weighted)
+        {
+            source.Note($"dropped the weights: every entry that is not zero is an edge.");
+        }
+
+        return matrix.Rows;
     }
 }

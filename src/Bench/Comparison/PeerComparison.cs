@@ -27,6 +27,9 @@ internal sealed class PeerComparison(TextWriter output)
         comparison.Row("Dense 4000² × 32", dense.Ours, "FMA peak", () => Time(dense.Peak), double.PositiveInfinity);
         comparison.ProductRows("Dense 4000² × 32", dense, "dense");
         comparison.ProductRows("CSR 10,000², 20 a row, × 32", new CsrTimesBlock(), "csr");
+        comparison.SamplingRows();
+        comparison.SvdRow("Dense 10,000 × 2,000", new DenseSvdSuite());
+        comparison.SvdRow("CSR 100,000 × 20,000, 20 a row", new SparseSvdSuite());
         if (PublicData.IsAvailable)
         {
             comparison.GraphRows();
@@ -65,6 +68,27 @@ internal sealed class PeerComparison(TextWriter output)
         Row(work, product.Ours, peer.Label, peer.Time, Rounding);
     }
 
+    private void SamplingRows()
+    {
+        var draws = new AliasDraws();
+        using var scipy = new PythonPeer("alias", new DenseMatrix<double>(1, draws.Weights.Length, draws.Weights), []);
+        Row("10⁶ draws from 1,000 weights", draws.Bulk, scipy.Label, scipy.Time, Sampling);
+
+        var product = new SampledProduct();
+        Row("Product at n = 4,000, 200 samples", product.Sampled, "our exact product", () => Time(product.Exact), double.PositiveInfinity);
+
+        var norm = new SampledNorm();
+        Row("Squared norm of 10⁷, 10⁴ samples, entries' bound given", norm.Bounded, "`TensorPrimitives.SumOfSquares`", () => Time(norm.Exact), Sampling);
+        Row("The same, bound not given", norm.Scanned, "`TensorPrimitives.SumOfSquares`", () => Time(norm.Exact), Sampling);
+        Row("The same, magnitude weights", norm.Weighted, "`TensorPrimitives.SumOfSquares`", () => Time(norm.Exact), Sampling);
+    }
+
+    private void SvdRow(string work, SvdSuite suite)
+    {
+        using var peer = new PythonPeer("svd", suite.Matrix, [suite.Matrix.Rows, suite.Matrix.Columns]);
+        Row($"{work}, SVD: rank 22 + 10, 2 power steps", suite.Projection, peer.Label, peer.Time, Sampling);
+    }
+
     private void GraphRows()
     {
         WikiVote estimated = new() { Method = EstimateMethod.HutchPlusPlus }, exact = new() { Method = EstimateMethod.Exact };
@@ -88,7 +112,7 @@ internal sealed class PeerComparison(TextWriter output)
     {
         if (peer is null)
         {
-            output.WriteLine($"| {work} | | missing: it needs python3 with SciPy and igraph | | |");
+            output.WriteLine($"| {work} | | missing: it needs python3 with SciPy, scikit-learn and igraph | | |");
             return;
         }
 

@@ -72,7 +72,23 @@ def logdet():
     return f"NumPy {np.__version__}, SciPy {scipy.__version__}", run
 
 
-label, work = {f.__name__: f for f in (dense, csr, hutchpp, triangles, logdet)}[sys.argv[1]]()
+def alias():
+    from scipy.stats.sampling import DiscreteAliasUrn
+
+    urn = DiscreteAliasUrn(load("values"), random_state=np.random.default_rng(0))
+    return f"SciPy {scipy.__version__} `DiscreteAliasUrn`", lambda: urn.rvs(1_000_000)[-10_000:].mean()
+
+
+def svd():
+    import sklearn
+    from sklearn.utils.extmath import randomized_svd
+
+    rows, columns = (int(x) for x in load("input"))
+    a = load_csr() if (Path(sys.argv[2]) / "offsets").exists() else load("values").reshape(rows, columns)
+    return f"scikit-learn {sklearn.__version__}", lambda: randomized_svd(a, 22, n_oversamples=10, n_iter=2, random_state=0)[1][0]
+
+
+label, work = {f.__name__: f for f in (dense, csr, hutchpp, triangles, logdet, alias, svd)}[sys.argv[1]]()
 print(label, flush=True)
 for _ in sys.stdin:
     start = time.perf_counter()

@@ -12,19 +12,19 @@ internal static class InfoCommand
         var common = new CommonOptions(command);
         command.SetAction(call =>
         {
-            Content content = input.Load(call);
+            using Source source = input.Open(call);
             bool asJson = call.GetValue(common.Json);
-            if (input.Kind(call) == "graph" || (input.Kind(call) is null && !content.IsNpy && !content.IsMatrixMarket))
+            if (input.Kind(call) == "graph" || (input.Kind(call) is null && GraphFile.IsLikely(source)))
             {
-                Describe(GraphFile.Read(content, knownToBeGraph: input.Kind(call) == "graph"), terminal, asJson);
+                Describe(GraphFile.Read(source, asMatrix: false), terminal, asJson);
             }
             else if (common.IsSingle(call))
             {
-                Describe(MatrixFile.Read<float>(content), terminal, asJson);
+                Describe(MatrixFile.Read<float>(source), terminal, asJson);
             }
             else
             {
-                Describe(MatrixFile.Read<double>(content), terminal, asJson);
+                Describe(MatrixFile.Read<double>(source), terminal, asJson);
             }
         });
         return command;

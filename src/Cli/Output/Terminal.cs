@@ -26,12 +26,16 @@ internal sealed record Terminal(Stream Input, TextWriter Output, TextWriter Erro
 
 internal static class JsonWriterExtensions
 {
-    public static void WriteNumbers(this Utf8JsonWriter json, string name, IEnumerable<double> values)
+    public static void WriteNumbers(this Utf8JsonWriter json, string name, IEnumerable<double> values) => json.WriteArray(name, values, json.WriteNumberValue);
+
+    public static void WriteNumbers(this Utf8JsonWriter json, string name, IEnumerable<long> values) => json.WriteArray(name, values, json.WriteNumberValue);
+
+    public static void WriteArray<TItem>(this Utf8JsonWriter json, string name, IEnumerable<TItem> items, Action<TItem> write)
     {
         json.WriteStartArray(name);
-        foreach (double value in values)
+        foreach (TItem item in items)
         {
-            json.WriteNumberValue(value);
+            write(item);
         }
 
         json.WriteEndArray();

@@ -7,7 +7,7 @@ internal static class BidiagonalSvd
 {
     private const int MaxSweeps = 100;
 
-    /// <summary>Replaces the diagonal by the singular values, descending. The rows of the two blocks, which may both be empty, are rotated along.</summary>
+    /// <summary>Replaces the diagonal by the singular values, descending. The rows of the two blocks, either of which may be empty, are rotated along.</summary>
     public static void Solve(Span<double> diagonal, Span<double> beside, Span2D<double> left, Span2D<double> right, CancellationToken cancellation)
     {
         double floor = Precision.Epsilon<double>() * Math.Max(

@@ -8,8 +8,8 @@ internal static class DenseSvd
     public static long GetScratchLength<T>(int rows, int columns)
         where T : unmanaged => (2 * Scratch<T>.Doubles(rows)) + Scratch<T>.Doubles(columns);
 
-    /// <summary>Fills <paramref name="values"/> in descending order. Unless <paramref name="ut"/> is empty, it gets Uᵀ, and W is replaced by Vᵀ.</summary>
-    public static void Solve<T>(Span2D<double> w, Span<double> values, Span2D<double> ut, Workspace<T> workspace)
+    /// <summary>Fills <paramref name="values"/> in descending order. Unless <paramref name="ut"/> is empty, it gets Uᵀ. W is overwritten, by Vᵀ if that is wanted.</summary>
+    public static void Solve<T>(Span2D<double> w, Span<double> values, Span2D<double> ut, bool wantsVt, Workspace<T> workspace)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         int rows = w.Height, columns = w.Width;
@@ -29,10 +29,15 @@ internal static class DenseSvd
 
         if (!ut.IsEmpty)
         {
-            FormVectors(w, ut, buffer, workspace.CancellationToken);
+            FormLeftVectors(w, ut, buffer, workspace.CancellationToken);
         }
 
-        BidiagonalSvd.Solve(values, beside, ut.IsEmpty ? default : w, ut, workspace.CancellationToken);
+        if (wantsVt)
+        {
+            FormRightVectors(w, buffer, workspace.CancellationToken);
+        }
+
+        BidiagonalSvd.Solve(values, beside, wantsVt ? w : default, ut, workspace.CancellationToken);
         TensorPrimitives.Multiply(values, unit, values);
     }
 
@@ -52,8 +57,8 @@ internal static class DenseSvd
         return landing;
     }
 
-    /// <summary>Multiplies out both sets of reflectors, last first, so that each meets only the corner that it changes.</summary>
-    private static void FormVectors(Span2D<double> w, Span2D<double> ut, Span<double> buffer, CancellationToken cancellation)
+    /// <summary>Multiplies out the reflectors, last first, so that each meets only the corner that it changes.</summary>
+    private static void FormLeftVectors(Span2D<double> w, Span2D<double> ut, Span<double> buffer, CancellationToken cancellation)
     {
         int rows = w.Height;
         Elementwise.SetUnitVectors(ut, 0);
@@ -63,7 +68,11 @@ internal static class DenseSvd
             Elementwise.GetColumn<double>(w.RowRange(i, rows - i), i - 1, buffer);
             Reflector.ApplyToRows(buffer[..(rows - i)], ut.Part(i, i, rows - i, rows - i));
         }
+    }
 
+    private static void FormRightVectors(Span2D<double> w, Span<double> buffer, CancellationToken cancellation)
+    {
+        int rows = w.Height;
         for (int i = rows - 1; i >= 0; i--)
         {
             cancellation.ThrowIfCancellationRequested();

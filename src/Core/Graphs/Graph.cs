@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace RandSimd;
 
 /// <summary>An immutable simple undirected graph on the vertices 0 to n − 1, as sorted adjacency lists.</summary>
@@ -36,6 +38,14 @@ public sealed class Graph
         CsrStructure.RequireInRange(sources, vertexCount, nameof(sources));
         CsrStructure.RequireInRange(targets, vertexCount, nameof(targets));
         (int[] starts, int[] smaller) = GroupByLargerEnd(vertexCount, sources, targets);
+        return FromGroups(starts, smaller);
+    }
+
+    /// <summary>Builds a graph from what <see cref="GroupByLargerEnd"/> gave.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    internal static Graph FromGroups(int[] starts, int[] smaller)
+    {
+        int vertexCount = starts.Length - 1;
         int[] offsets = new int[vertexCount + 1];
         for (int v = 0; v < vertexCount; v++)
         {
@@ -112,7 +122,8 @@ public sealed class Graph
     }
 
     /// <summary>Lists each vertex's distinct smaller neighbours, in no order.</summary>
-    private static (int[] Starts, int[] Smaller) GroupByLargerEnd(int vertexCount, ReadOnlySpan<int> sources, ReadOnlySpan<int> targets)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    internal static (int[] Starts, int[] Smaller) GroupByLargerEnd(int vertexCount, ReadOnlySpan<int> sources, ReadOnlySpan<int> targets)
     {
         int[] starts = new int[vertexCount + 1], smaller = GC.AllocateUninitializedArray<int>(sources.Length);
         for (int e = 0; e < sources.Length; e++)

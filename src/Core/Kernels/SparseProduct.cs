@@ -23,11 +23,11 @@ internal static unsafe class SparseProduct
         WorkerPool.Run(pool, Parts(a, x.Width, pool, limit), new Job<T>(a, x, output, transposed: true));
     }
 
-    private static int Parts<T>(CsrEntries<T> a, int width, WorkerPool? pool, int limit) =>
-        WorkerPool.PartsFor(pool, 4.0 * ((long)a.Indices.Length + a.Offsets.Length) * Math.Max(width, 4), limit);
+    private static int Parts<T>(CsrEntries<T> a, int width, WorkerPool? pool, int limit)
+        where T : INumberBase<T> => WorkerPool.PartsFor(pool, 4.0 * ((long)a.Indices.Length + a.Offsets.Length) * Math.Max(width, 4), limit);
 
     private readonly ref struct Job<T>(CsrEntries<T> a, ReadOnlySpan2D<T> x, Span2D<T> y, bool transposed) : IParallelJob
-        where T : unmanaged
+        where T : unmanaged, INumberBase<T>
     {
         private readonly CsrEntries<T> _a = a;
         private readonly ReadOnlySpan2D<T> _x = x;

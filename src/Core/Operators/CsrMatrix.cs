@@ -75,5 +75,7 @@ public sealed class CsrMatrix<T> : StoredMatrix<T>
         return true;
     }
 
+    internal override StoredView<T> View => StoredView<T>.Of(AsOperator());
+
     internal override OperatorFacts Inspect(EntrySum<T> sum) => OperatorFacts.Of(AsOperator(), sum);
 }

@@ -57,11 +57,17 @@ public readonly ref struct CsrOperator<T> : ITransposableOperator<T>
             {
                 if (entries.Indices[p] == i || sum.WantsAll)
                 {
-                    sum.Add(i, entries.Indices[p], entries.Values.IsEmpty ? T.One : entries.Values[p]);
+                    sum.Add(i, entries.Indices[p], entries.Value(p));
                 }
             }
         }
 
         return new OperatorFacts(HasEntries: true, WorkPerEntry * ((double)entries.Indices.Length + entries.Offsets.Length));
+    }
+
+    static unsafe StoredView<T> ILinearOperator<T>.View(void* self)
+    {
+        CsrOperator<T> op = OperatorFacts.Self<CsrOperator<T>>(self);
+        return new(op.Entries, op.Columns);
     }
 }

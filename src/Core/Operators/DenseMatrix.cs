@@ -59,5 +59,7 @@ public sealed class DenseMatrix<T> : StoredMatrix<T>
         return true;
     }
 
+    internal override StoredView<T> View => StoredView<T>.Of(AsOperator());
+
     internal override OperatorFacts Inspect(EntrySum<T> sum) => OperatorFacts.Of(AsOperator(), sum);
 }

@@ -49,4 +49,6 @@ public readonly ref struct DenseOperator<T> : ITransposableOperator<T>
 
         return new OperatorFacts(HasEntries: true, entries.Length);
     }
+
+    static unsafe StoredView<T> ILinearOperator<T>.View(void* self) => new(OperatorFacts.Self<DenseOperator<T>>(self).Entries);
 }

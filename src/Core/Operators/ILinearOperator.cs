@@ -27,4 +27,7 @@ public interface ILinearOperator<T>
     /// default static one, so this stays invisible to implementers.
     /// </remarks>
     internal static virtual OperatorFacts Inspect(ref byte self, EntrySum<T> sum) => default;
+
+    /// <summary>Likewise, lets a stored matrix show its entries; see <see cref="StoredView{T}.Of"/>.</summary>
+    internal static virtual unsafe StoredView<T> View(void* self) => default;
 }

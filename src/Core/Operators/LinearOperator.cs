@@ -77,6 +77,21 @@ public static class LinearOperator
     public static HessianOperator<T> Hessian<T>(ReadOnlySpan<T> point, Action<ReadOnlySpan<T>, Span<T>> gradient, double? relativeStep = null)
         where T : unmanaged, IFloatingPointIeee754<T> => new(point, gradient, relativeStep);
 
+    /// <summary>A random projection whose entries are ±1/√rows. It keeps lengths to within about √(2/rows).</summary>
+    /// <param name="rows">The dimension projected to.</param>
+    /// <param name="columns">The dimension projected from.</param>
+    /// <param name="seed">Picks the matrix.</param>
+    public static ProjectionOperator<T> SignProjection<T>(int rows, int columns, ulong seed)
+        where T : unmanaged, IFloatingPointIeee754<T> => new(rows, columns, seed, null);
+
+    /// <summary>A random projection with a few entries ±1/√nonZeros in each column, so that its time does not grow with the rows.</summary>
+    /// <param name="rows">The dimension projected to.</param>
+    /// <param name="columns">The dimension projected from.</param>
+    /// <param name="seed">Picks the matrix.</param>
+    /// <param name="nonZeros">The entries in each column. 1 is CountSketch; about 8 keep a whole subspace nearly as well as a dense matrix does.</param>
+    public static ProjectionOperator<T> SparseSignProjection<T>(int rows, int columns, ulong seed, int nonZeros = 1)
+        where T : unmanaged, IFloatingPointIeee754<T> => new(rows, columns, seed, nonZeros);
+
     /// <summary>Adapts code that multiplies a whole block.</summary>
     /// <param name="rows">The number of rows.</param>
     /// <param name="columns">The number of columns.</param>

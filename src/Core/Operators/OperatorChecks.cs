@@ -32,11 +32,12 @@ internal static class OperatorChecks
         }
     }
 
-    /// <summary>Refuses an argument with an entry that is not finite, and says where.</summary>
-    public static void Finite<T>(ReadOnlySpan2D<T> block, string name)
+    /// <summary>Refuses an argument with an entry that is not finite, and says where. Returns the largest magnitude.</summary>
+    public static double Finite<T>(ReadOnlySpan2D<T> block, string name)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        for (int i = double.IsFinite(Reductions.MaxMagnitude(block)) ? block.Height : 0; i < block.Height; i++)
+        double largest = Reductions.MaxMagnitude(block);
+        for (int i = 0; i < block.Height && !double.IsFinite(largest); i++)
         {
             foreach (T entry in block.GetRowSpan(i))
             {
@@ -45,6 +46,23 @@ internal static class OperatorChecks
                     Throw.Argument(name, $"{name} must be finite, but holds {entry} at {(block.Width == 1 ? "index" : "row")} {i}.");
                 }
             }
+        }
+
+        return largest;
+    }
+
+    /// <summary>Checks the shape of an output, and that it is not in the scratch.</summary>
+    public static void Output<T>(Span2D<T> output, int rows, int columns, string name, in Workspace<T> workspace)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        if (output.Height != rows || output.Width != columns)
+        {
+            Throw.Argument(name, $"{name} must be {rows} × {columns}, but is {output.Height} × {output.Width}.");
+        }
+
+        if (workspace.Overlaps(output))
+        {
+            Throw.Argument(nameof(workspace), $"The workspace's scratch overlaps {name}.");
         }
     }
 

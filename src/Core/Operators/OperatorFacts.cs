@@ -25,6 +25,10 @@ internal readonly record struct OperatorFacts(bool HasEntries, double Work, doub
     public static TOp Self<TOp>(ref byte self)
         where TOp : allows ref struct => Unsafe.As<byte, TOp>(ref self);
 
+    /// <summary>Recovers the operator from a pointer, which unlike a reference lets its spans outlive the call.</summary>
+    public static unsafe TOp Self<TOp>(void* self)
+        where TOp : allows ref struct => Unsafe.AsRef<TOp>(self);
+
     /// <summary>The work of two operators applied one after the other, unknown if either is.</summary>
     public double WorkWith(OperatorFacts other) => Work > 0 && other.Work > 0 ? Work + other.Work : 0;
 }

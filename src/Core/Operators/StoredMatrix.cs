@@ -18,6 +18,8 @@ public abstract class StoredMatrix<T> : ITransposableOperator<T>
     /// <inheritdoc/>
     public int Columns { get; }
 
+    internal abstract StoredView<T> View { get; }
+
     /// <inheritdoc/>
     public long GetScratchLength(int width) => 0;
 

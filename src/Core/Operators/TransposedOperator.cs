@@ -37,4 +37,6 @@ public readonly ref struct TransposedOperator<T, TOp> : ITransposableOperator<T>
         TransposedOperator<T, TOp> op = OperatorFacts.Self<TransposedOperator<T, TOp>>(ref self);
         return OperatorFacts.Of(op._a, sum.Transposed());
     }
+
+    static unsafe StoredView<T> ILinearOperator<T>.View(void* self) => StoredView<T>.Of(OperatorFacts.Self<TransposedOperator<T, TOp>>(self)._a).Transposed;
 }

@@ -11,6 +11,9 @@ internal enum StreamId : uint
     TracePilot = 3,
     SymmetryTest = 4,
     SpectrumEnds = 5,
+    Draws = 6,
+    Projection = 7,
+    LowRank = 8,
 }
 
 /// <summary>

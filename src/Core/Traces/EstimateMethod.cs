@@ -26,4 +26,7 @@ public enum EstimateMethod
 
     /// <summary>Lanczos from a few Gaussian vectors. It is for the spectral norm, and no trace method.</summary>
     Lanczos,
+
+    /// <summary>A sample of a sum's terms. It is for <see cref="SampledSums"/>, and no trace method.</summary>
+    Sampling,
 }

@@ -38,11 +38,11 @@ public static class TraceBudgets
         Throw.IfNotProbability(delta, nameof(delta));
     }
 
-    private static int ToBudget(double matVecs, double epsilon)
+    internal static int ToBudget(double matVecs, double epsilon)
     {
         if (!(matVecs <= int.MaxValue))
         {
-            Throw.OutOfRange(nameof(epsilon), $"An error of {epsilon} would take {matVecs:G3} mat-vecs, more than a budget can be.");
+            Throw.OutOfRange(nameof(epsilon), $"An error of {epsilon} would take {matVecs:G3} samples, more than a budget can be.");
         }
 
         return Math.Max(1, (int)Math.Ceiling(matVecs));

@@ -36,7 +36,7 @@ public class FactorizationTests
         foreach (Matrix<double> matrix in new[] { a, a.MapIndexed((i, j, x) => i % 3 == 1 || j == 0 ? 0 : x), a.MapIndexed((i, j, _) => i == j + 1 ? 1.0 : 0) })
         {
             double[] w = matrix.ToRowMajorArray(), ut = new double[rows * rows], values = new double[rows];
-            DenseSvd.Solve(w.AsSpan().AsBlock(rows, columns), values, ut.AsSpan().AsBlock(rows, rows), new Workspace<double>(new double[DenseSvd.GetScratchLength<double>(rows, columns)]));
+            DenseSvd.Solve(w.AsSpan().AsBlock(rows, columns), values, ut.AsSpan().AsBlock(rows, rows), wantsVt: true, new Workspace<double>(new double[DenseSvd.GetScratchLength<double>(rows, columns)]));
             Matrix<double> left = Matrix<double>.Build.DenseOfRowMajor(rows, rows, ut), right = Matrix<double>.Build.DenseOfRowMajor(rows, columns, w);
             Assert.Equal(matrix.Svd(false).S, values, (x, y) => Math.Abs(x - y) < 1e-12);
             Assert.InRange((left.TransposeThisAndMultiply(Matrix<double>.Build.Diagonal(values) * right) - matrix).FrobeniusNorm(), 0, 1e-12);

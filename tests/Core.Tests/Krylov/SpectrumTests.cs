@@ -136,6 +136,7 @@ public class SpectrumTests
     [InlineData("matrices/lp_e226.mtx")]
     [InlineData("matrices/well1850.mtx.gz")]
     [InlineData("dense/NCI60data.npy")]
+    [InlineData("dense/digits.csv.gz")]
     [InlineData("dense/data_float32_2x3_forder.npy")]
     [InlineData("dense/data_int64_2x3_corder.npy")]
     public void NormsHoldOnRealMatrices(string file)

@@ -29,7 +29,7 @@ internal readonly struct DenseSpectrum<T>(OperatorRef<T> source, bool isFactor)
         source.CopyTransposedTo(transposed, workspace);
         if (isFactor)
         {
-            DenseSvd.Solve(transposed, values, default, workspace);
+            DenseSvd.Solve(transposed, values, default, wantsVt: false, workspace);
         }
         else
         {

@@ -1,0 +1,163 @@
+using System.Numerics.Tensors;
+
+namespace RandSimd;
+
+/// <summary>Turns the options into one route, for the size query and the run alike. Each route finds a basis, and the result is the best fit within it.</summary>
+internal readonly ref struct SvdPlan<T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    private readonly SvdSource<T> _source;
+    private readonly SvdOptions _options;
+    private readonly SvdMethod _method;
+    private readonly int _rank;
+
+    // The rank and the oversampling.
+    private readonly int _blockWidth;
+    private readonly int _samples;
+
+    public SvdPlan(SvdSource<T> source, int rank, SvdOptions options)
+    {
+        int shorter = Math.Min(source.Rows, source.Columns);
+        if (rank < 1 || rank > shorter)
+        {
+            Throw.OutOfRange(nameof(rank), $"The rank must be from 1 to {shorter} for a {source.Rows} × {source.Columns} matrix, but is {rank}.");
+        }
+
+        options.Validate(rank);
+        _source = source;
+        _method = options.Method != SvdMethod.Auto ? options.Method : options.Iterations is null ? SvdMethod.Krylov : SvdMethod.Projection;
+        (_options, _rank, _blockWidth) = (options, rank, (int)Math.Min((long)rank + (options.Oversampling ?? 10), shorter));
+        _samples = options.Samples ?? (int)Math.Min(_method == SvdMethod.NormSampling ? (40L * rank) + 100 : (8L * rank) + 8, int.MaxValue);
+        if (_method is SvdMethod.NormSampling or SvdMethod.Adaptive && !source.View.Exists)
+        {
+            Throw.Argument(nameof(options), $"{_method} reads the lengths of columns, so it needs a dense or CSR matrix.");
+        }
+    }
+
+    private int Rows => _source.Rows;
+
+    private int Columns => _source.Columns;
+
+    private int Shorter => Math.Min(Rows, Columns);
+
+    /// <summary>The unit vectors of the shorter side serve as the basis.</summary>
+    private bool SpansAll => _method == SvdMethod.Krylov && !BlockKrylov<T>.Fits(Rows, Columns, _blockWidth);
+
+    /// <summary>The basis is for the right singular vectors.</summary>
+    private bool IsOnRight => (_method == SvdMethod.Exact || SpansAll) && Rows >= Columns;
+
+    private int BasisWidth => _method switch
+    {
+        SvdMethod.Exact or SvdMethod.NormSampling => _rank,
+        SvdMethod.Leverage or SvdMethod.Adaptive => Math.Min(_samples, Shorter),
+        _ => SpansAll ? Shorter : _blockWidth,
+    };
+
+    public long GetScratchLength()
+    {
+        int longer = Math.Max(Rows, Columns), width = BasisWidth;
+        long product = _source.GetScratchLength(width);
+        long fitting = IsOnRight ? Subspace<T>.GetScratchLength(Columns, Rows, width, product) : Subspace<T>.GetScratchLength(Rows, Columns, width, product);
+        long finding = _method switch
+        {
+            SvdMethod.Exact => checked(Scratch<T>.Doubles(Rows, Columns) + Scratch<T>.Doubles(Shorter, Shorter) + Scratch<T>.Doubles(Shorter)
+                + (2 * Scratch<T>.Block(longer, 32)) + _source.GetScratchLength(32) + DenseSvd.GetScratchLength<T>(Shorter, longer)),
+            SvdMethod.Projection => 0,
+            SvdMethod.Krylov => SpansAll ? 0 : BlockKrylov<T>.GetScratchLength(Rows, Columns, width, product),
+            SvdMethod.NormSampling => ColumnSampling<T>.GetScratchLength(_source, Math.Min(_samples, Columns), _blockWidth),
+            _ => ColumnSampling<T>.GetScratchLength(_source, width, Math.Max(width, _blockWidth)),
+        };
+        long results = Scratch<T>.Block(Rows, _rank) + Scratch<T>.Block(Columns, _rank) + Scratch<T>.Doubles(_rank);
+        long basis = Scratch<T>.Block(IsOnRight ? Columns : Rows, width);
+        long steps = Math.Max(basis + Math.Max(finding, fitting), Math.Max(SvdResidual<T>.GetScratchLength(_source, _rank), _source.View.ScratchLength));
+        return checked(_source.CentringScratchLength + Scratch<T>.Doubles(Columns) + results + steps);
+    }
+
+    /// <summary>Reserves the scratch, and writes the outputs once everything is known. The means may be empty.</summary>
+    public SvdSummary Run(Span2D<T> u, Span<T> singularValues, Span2D<T> vt, Span<T> means, Workspace<T> workspace)
+    {
+        using ScratchLease<T> lease = workspace.Reserve(GetScratchLength());
+        SvdSource<T> a = _options.Center ? _source.Centred(ref workspace) : _source;
+        Span<double> squares = workspace.Take<double>(Columns), values = workspace.Take<double>(_rank);
+        Span2D<T> left = workspace.Take(Rows, _rank), right = workspace.Take(Columns, _rank);
+        double unit = a.View.Exists ? a.View.SquareColumns(squares, a.Means, workspace) : 1;
+        double? norm = a.View.Exists ? unit * Math.Sqrt(TensorPrimitives.Sum<double>(squares)) : null;
+        OperatorPair<T> pair = OperatorPair<T>.To(ref a);
+
+        Workspace<T> rest = workspace;
+        Span2D<T> basis = rest.Take(IsOnRight ? Columns : Rows, BasisWidth);
+        (int iterations, bool converged) = FindBasis(a, pair, squares, unit, basis, rest);
+        Subspace<T>.Fit(IsOnRight ? pair.Transposed : pair, basis, IsOnRight ? right : left, values, IsOnRight ? left : right, rest);
+        OperatorException.ThrowIfNotFinite(T.CreateTruncating(values[0]).ToDouble());
+        Estimate residual = SvdResidual<T>.Find(a, norm, left, values, right, _options.Seed, workspace);
+
+        left.CopyTo(u);
+        TensorPrimitives.ConvertTruncating<double, T>(values, singularValues);
+        Elementwise.Transpose<T, T>(right, vt);
+        TensorPrimitives.ConvertTruncating(a.Means[..means.Length], means);
+        FixSigns(u, vt, workspace);
+        workspace.Progress?.Report(1);
+        bool exact = _method == SvdMethod.Exact || SpansAll;
+        return new SvdSummary
+        {
+            Residual = residual,
+            Method = exact ? SvdMethod.Exact : _method,
+            Iterations = iterations,
+            Status = exact ? EstimateStatus.Exact : converged ? EstimateStatus.Ok : EstimateStatus.Unconverged,
+        };
+    }
+
+    /// <summary>Makes the first entry of the largest magnitude in each right vector positive.</summary>
+    private static void FixSigns(Span2D<T> u, Span2D<T> vt, Workspace<T> workspace)
+    {
+        Span<T> signs = workspace.Take<T>(vt.Height);
+        for (int i = 0; i < vt.Height; i++)
+        {
+            Span<T> row = vt.GetRowSpan(i);
+            T largest = T.Zero;
+            foreach (T entry in row)
+            {
+                largest = T.Abs(entry) > T.Abs(largest) ? entry : largest;
+            }
+
+            signs[i] = T.CopySign(T.One, largest);
+            TensorPrimitives.Multiply(row, signs[i], row);
+        }
+
+        Elementwise.ScaleColumns<T>(signs, u);
+    }
+
+    private (int Iterations, bool Converged) FindBasis(SvdSource<T> a, OperatorPair<T> pair, ReadOnlySpan<double> squares, double unit, Span2D<T> basis, Workspace<T> workspace)
+    {
+        int steps = 0;
+        switch (_method)
+        {
+            case SvdMethod.Krylov when SpansAll:
+                Elementwise.SetUnitVectors(basis, 0);
+                break;
+            case SvdMethod.Krylov:
+                return BlockKrylov<T>.Run(pair, _rank, _options, basis, workspace);
+            case SvdMethod.Projection:
+                Subspace<T>.Project(pair, steps = _options.Iterations ?? 6, _options.Seed, basis, workspace);
+                break;
+            case SvdMethod.NormSampling:
+                ColumnSampling<T>.ByNorm(a, squares, _samples, _blockWidth, _options.Seed, basis, workspace);
+                break;
+            case SvdMethod.Leverage:
+                ColumnSampling<T>.ByLeverage(a, pair, _rank, _blockWidth, steps = _options.Iterations ?? 2, _options.Seed, basis, workspace);
+                break;
+            case SvdMethod.Adaptive:
+                ColumnSampling<T>.Adaptively(a, squares, unit, steps = Math.Clamp(_options.Iterations ?? 4, 1, basis.Width), _options.Seed, basis, workspace);
+                break;
+            default:
+                // The vectors of the longer side would take most of the time here, and the fit gives them for one product.
+                Span2D<double> wide = workspace.Take<double>(Shorter, Math.Max(Rows, Columns)), ut = workspace.Take<double>(Shorter, Shorter);
+                a.CopyWide(wide, workspace);
+                DenseSvd.Solve(wide, workspace.Take<double>(Shorter), ut, wantsVt: false, workspace);
+                Elementwise.Transpose<double, T>(ut.RowRange(0, _rank), basis);
+                break;
+        }
+
+        return (steps, true);
+    }
+}

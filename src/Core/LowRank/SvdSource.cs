@@ -1,0 +1,130 @@
+using System.Numerics.Tensors;
+
+namespace RandSimd;
+
+/// <summary>The matrix to be approximated, less its column means if those are set: its products, and its columns.</summary>
+internal readonly ref struct SvdSource<T> : ITransposableOperator<T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    private readonly OperatorRef<T> _a;
+    private readonly OperatorRef<T> _transposed;
+
+    private SvdSource(OperatorRef<T> a, OperatorRef<T> transposed, StoredView<T> view)
+    {
+        (_a, _transposed) = (a, transposed);
+        View = view;
+    }
+
+    public int Rows => _a.Rows;
+
+    public int Columns => _a.Columns;
+
+    /// <summary>The entries, not centred, if they are stored.</summary>
+    public StoredView<T> View { get; }
+
+    public ReadOnlySpan<double> Means { get; private init; }
+
+    public long CentringScratchLength => Scratch<T>.Doubles(Columns) + Scratch<T>.Of<T>(Columns) + Scratch<T>.Of<T>(Rows);
+
+    // The matrix is A − 1μᵀ.
+    private ReadOnlySpan2D<T> Ones { get; init; }
+
+    private ReadOnlySpan2D<T> MeanColumn { get; init; }
+
+    /// <summary>Refers to <paramref name="a"/>, which must be a local variable or a parameter.</summary>
+    public static SvdSource<T> Of<TOp>(scoped ref TOp a)
+        where TOp : ITransposableOperator<T>, allows ref struct
+    {
+        OperatorChecks.NotNull(a, nameof(a));
+        return new(OperatorRef<T>.To(ref a), OperatorRef<T>.ToTransposed(ref a), StoredView<T>.Of(a));
+    }
+
+    public SvdSource<T> Centred(scoped ref Workspace<T> workspace)
+    {
+        Span<double> means = workspace.Take<double>(Columns);
+        Span<T> narrow = workspace.Take<T>(Columns), ones = workspace.Take<T>(Rows);
+        ones.Fill(T.One);
+        if (View.Exists)
+        {
+            View.AverageColumns(means);
+        }
+        else
+        {
+            _transposed.Apply(ones.AsBlock(Rows, 1), narrow.AsBlock(Columns, 1), workspace);
+            TensorPrimitives.ConvertTruncating<T, double>(narrow, means);
+            TensorPrimitives.Divide(means, Math.Max(Rows, 1), means);
+        }
+
+        OperatorException.ThrowIfNotFinite(Reductions.MaxMagnitude<double>(means.AsBlock(1, Columns)));
+        TensorPrimitives.ConvertTruncating<double, T>(means, narrow);
+        return this with { Means = means, Ones = ones.AsBlock(Rows, 1), MeanColumn = narrow.AsBlock(Columns, 1) };
+    }
+
+    public long GetScratchLength(int width) =>
+        Math.Max(_a.GetScratchLength(width), Scratch<T>.Doubles(width) + TallProduct.GetScratchLength<T>(Math.Max(Rows, Columns), 1, width));
+
+    public void Apply(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace) => Multiply(_a, Ones, MeanColumn, input, output, workspace);
+
+    public void ApplyTransposed(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace) => Multiply(_transposed, MeanColumn, Ones, input, output, workspace);
+
+    public long GetGatherScratchLength(int count) => View.Exists ? View.ScratchLength : checked(Scratch<T>.Block(Columns, count) + GetScratchLength(count));
+
+    /// <summary>Copies distinct columns side by side.</summary>
+    public void GatherColumns(scoped ReadOnlySpan<int> columns, scoped Span2D<T> target, scoped Workspace<T> workspace)
+    {
+        if (!View.Exists)
+        {
+            Span2D<T> units = workspace.Take(Columns, columns.Length);
+            units.Clear();
+            for (int j = 0; j < columns.Length; j++)
+            {
+                units[columns[j], j] = T.One;
+            }
+
+            Apply(units, target, workspace);
+            return;
+        }
+
+        View.GatherColumns(columns, target, intoRows: false, workspace);
+        for (int i = 0; i < Rows && !Means.IsEmpty; i++)
+        {
+            Span<T> row = target.GetRowSpan(i);
+            for (int j = 0; j < columns.Length; j++)
+            {
+                row[j] = T.CreateTruncating(row[j].ToDouble() - Means[columns[j]]);
+            }
+        }
+    }
+
+    /// <summary>Fills <paramref name="target"/> with the matrix, or with its transpose if it is tall.</summary>
+    public void CopyWide(scoped Span2D<double> target, scoped Workspace<T> workspace)
+    {
+        bool tall = Rows >= Columns;
+        (tall ? _a : _transposed).CopyTransposedTo(target, workspace);
+        for (int i = 0; i < target.Height && !Means.IsEmpty; i++)
+        {
+            Span<double> row = target.GetRowSpan(i);
+            if (tall)
+            {
+                TensorPrimitives.Subtract(row, Means[i], row);
+            }
+            else
+            {
+                TensorPrimitives.Subtract(row, Means, row);
+            }
+        }
+    }
+
+    private static void Multiply(OperatorRef<T> a, ReadOnlySpan2D<T> left, ReadOnlySpan2D<T> right, ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace)
+    {
+        workspace.CancellationToken.ThrowIfCancellationRequested();
+        a.Apply(input, output, workspace with { Progress = null });
+        OperatorException.ThrowIfNotFinite(Reductions.MaxMagnitude<T>(output, workspace.Pool));
+        if (!left.IsEmpty)
+        {
+            Span2D<double> overlaps = workspace.Take<double>(1, input.Width);
+            TallProduct.Gram(right, input, overlaps, workspace);
+            TallProduct.Subtract(left, overlaps, output, workspace);
+        }
+    }
+}

@@ -1,0 +1,77 @@
+using System.Runtime.CompilerServices;
+
+namespace RandSimd.IO;
+
+/// <summary>One edge a line, as SNAP, KONECT and CSV exports have it.</summary>
+internal static class EdgeListReader
+{
+    /// <summary>Hands each edge to the sink, and returns the number of vertices.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static int Read(Source source, EdgeListLayout layout, EdgeSink sink)
+    {
+        layout.NoteGuesses();
+        LineReader lines = source.Lines;
+        lines.Separator = layout.Separator;
+        (int first, int second) = layout.Columns;
+        var names = new VertexNames();
+        long edges = 0, comments = 0, firstLine = layout.FirstLine;
+        bool further = second > 1, lookAlikes = false;
+        while (lines.Next(out Fields fields))
+        {
+            if (LineReader.IsComment(fields.Rest) && !(lines.Number > firstLine && names.HasText && StartsWithName(fields.Rest, layout)))
+            {
+                comments += lines.Number > firstLine ? 1 : 0;
+                lookAlikes |= StartsWithName(fields.Rest, layout);
+            }
+            else if (lines.Number >= firstLine && !LineReader.IsOnlySeparators(fields.Rest))
+            {
+                Skip(ref fields, first);
+                int from = sink.Vertex(ref fields, names, "first vertex");
+                Skip(ref fields, second - first - 1);
+                sink.Add(from, layout.IsBipartite ? names.Find(-fields.Integer("second vertex", 1, long.MaxValue)) : sink.Vertex(ref fields, names, "second vertex"));
+                further |= !fields.IsAtEnd;
+                edges++;
+            }
+        }
+
+        // A square table of zeros and ones would pass for a list of edges between the vertices 0 and 1.
+        if (edges == 0 || (names.Count is 1 or 2 && edges == layout.Width && edges > 2 && layout.CouldBeTable))
+        {
+            throw edges == 0 ? source.Error($"the file has no edges.") : source.Error($"this looks like an adjacency matrix, not a list of edges. If it is one, say so with --as matrix.");
+        }
+
+        Note(source, layout, further, comments > 0 || (lookAlikes && names.HasText));
+        return names.Count;
+    }
+
+    /// <summary>Names may be hashtags: such a line has no blank after its mark, and splits as the others do.</summary>
+    private static bool StartsWithName(ReadOnlySpan<byte> line, EdgeListLayout layout) =>
+        line is [(byte)'#' or (byte)'%', > (byte)'%', ..] && line.Count(layout.Separator == 0 ? (byte)' ' : layout.Separator) == layout.Width - 1;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Skip(ref Fields fields, int count)
+    {
+        for (int i = 0; i < count; i++)
+        {
+            fields.Next();
+        }
+    }
+
+    private static void Note(Source source, EdgeListLayout layout, bool further, bool comments)
+    {
+        if (further)
+        {
+            source.Note($"dropped weights and further columns.");
+        }
+
+        if (comments)
+        {
+            source.Note($"skipped lines that start with # or % as comments; put such a name in quotes.");
+        }
+
+        if (layout.IsBipartite)
+        {
+            source.Note($"the graph is bipartite, so the same number in the two columns is two vertices.");
+        }
+    }
+}

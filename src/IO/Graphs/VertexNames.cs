@@ -1,0 +1,65 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Text;
+
+namespace RandSimd.IO;
+
+/// <summary>Numbers vertices as they first appear. An id that is a whole number goes by its value, and any other by its text.</summary>
+internal sealed class VertexNames
+{
+    // Ids below this are looked up in an array, which most files' are.
+    private const int MaxDirect = 1 << 24;
+
+    private readonly Dictionary<long, int> _numbers = [];
+    private readonly Dictionary<string, int> _names = [];
+    private int[] _direct = [];
+    private char[] _letters = [];
+
+    public int Count { get; private set; }
+
+    public bool HasText => _names.Count > 0;
+
+    /// <summary>Reads the next field as a vertex.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Read(ref Fields fields, string what) => fields.TryDigits(out long id) ? Find(id) : ReadAny(ref fields, what);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Find(long id) => (ulong)id < (ulong)_direct.Length && _direct[id] > 0 ? _direct[id] - 1 : FindNew(id);
+
+    private int FindNew(long id)
+    {
+        if ((ulong)id >= MaxDirect)
+        {
+            ref int vertex = ref CollectionsMarshal.GetValueRefOrAddDefault(_numbers, id, out bool known);
+            return known ? vertex : vertex = Count++;
+        }
+
+        if (id >= _direct.Length)
+        {
+            Array.Resize(ref _direct, (int)BitOperations.RoundUpToPowerOf2((uint)id + 1024));
+        }
+
+        _direct[id] = ++Count;
+        return Count - 1;
+    }
+
+    private int ReadAny(ref Fields fields, string what)
+    {
+        ReadOnlySpan<byte> field = fields.Required(what);
+        if (field[0] <= '9' && NumberText.TryInteger(field, out long id))
+        {
+            return Find(id);
+        }
+
+        // Among many whole numbers, a fraction or a missing value is a fault. Digits too many for 64 bits are a name.
+        if (!HasText && Count > 1 && field.ContainsAnyExceptInRange((byte)'0', (byte)'9') && (NumberText.IsMissing(field) || NumberText.TryParse(field, decimalComma: true, out _)))
+        {
+            throw fields.Error($"the {what} '{TextDecoder.Show(field)}' is not a whole number, as those before it are.");
+        }
+
+        _letters = field.Length > _letters.Length ? new char[field.Length] : _letters;
+        ReadOnlySpan<char> name = _letters.AsSpan(0, Encoding.UTF8.GetChars(field, _letters));
+        ref int vertex = ref CollectionsMarshal.GetValueRefOrAddDefault(_names.GetAlternateLookup<ReadOnlySpan<char>>(), name, out bool known);
+        return known ? vertex : vertex = Count++;
+    }
+}

@@ -1,0 +1,131 @@
+namespace RandSimd.IO;
+
+/// <summary>How a table of numbers is laid out, as its first lines and the options tell.</summary>
+/// <param name="Separator">The byte between cells; 0 for runs of blanks.</param>
+/// <param name="FirstLine">The number of the first line of data.</param>
+/// <param name="HasRowNames">The first column is no part of the matrix.</param>
+/// <param name="Width">The cells in a row, its name included.</param>
+internal readonly record struct TableLayout(byte Separator, long FirstLine, bool HasRowNames, int Width)
+{
+    private static readonly byte[] Separators = [.. "\t;|,\0"u8];
+
+    public static TableLayout Find(Source source)
+    {
+        (Line[] lines, byte? given) = SampleRow.Take(source);
+        byte separator = given ?? Separators.Where(s => s == 0 || (lines.Any(line => line.Text.Contains(s)) && !(s == ',' && source.Options.DecimalComma == true && !lines.Any(line => line.Text.Contains((byte)'"')))))
+            .MaxBy(s => lines.Sum(line => Score(source, line, s)));
+        SampleRow[] rows = Array.ConvertAll(lines, line => SampleRow.Split(source, line, separator));
+
+        // The later half is data whatever lies above it.
+        SampleRow[] body = rows[(rows.Length / 2)..];
+        int usual = body.GroupBy(row => row.Width).MaxBy(group => group.Count())?.Key ?? 0;
+        bool textNames = usual > 1 && (2 * body.Count(row => row.Is(0, CellKind.Text)) > body.Length || (rows.Length > 2 && body.All(row => row.Cells is [{ Text: "" }, ..])));
+        textNames = (source.Options.HasRowNames ?? textNames) && (source.Options.HasRowNames == true || rows.Count(row => row.Is(0, CellKind.Number)) < rows.Length / 2.0);
+        int first = Array.FindIndex(rows, row => !IsAboveData(row, usual, textNames));
+        if (first < 0)
+        {
+            throw NoNumbers(source, rows[^1], textNames);
+        }
+
+        first += HasNumericHeader(source, rows.AsSpan(first), first > 0 ? rows[first - 1] : null, textNames) ? 1 : 0;
+        first = source.Options.HasHeader == false ? 0 : first;
+        if (first == rows.Length)
+        {
+            throw source.Error($"there is a header, but no data below it.");
+        }
+
+        SampleRow? header = first > 0 ? rows[first - 1] : null;
+        int width = Math.Max(usual, header?.Width ?? 0) is var full && rows[first].Width + rows[first].Trailing >= full ? Math.Max(full, rows[first].Width) : rows[first].Width;
+        bool rowNames = source.Options.HasRowNames ?? (textNames || (header is not null && LeavesRoomForNames(header, rows[first], width)));
+        NoteGuesses(source, header, first, rowNames);
+        return new TableLayout(separator, rows[first].Number, rowNames, width);
+    }
+
+    /// <summary>The numbers that a separator finds in a line, if it finds nothing else but a name.</summary>
+    private static int Score(Source source, Line line, byte separator)
+    {
+        if (separator != 0 && !line.Text.Contains(separator))
+        {
+            return 0;
+        }
+
+        SampleRow row = SampleRow.Split(source, line with { Text = line.Text.Length > 4096 ? line.Text[..4096] : line.Text }, separator);
+        return row.CountOf(CellKind.Text, 1) > row.CountOf(CellKind.Number) / 4 ? 0 : row.CountOf(CellKind.Number);
+    }
+
+    /// <summary>A title or a header. A line of the data's width that is mostly numbers is neither: skipping it could hide a fault in the first row.</summary>
+    private static bool IsAboveData(SampleRow row, int usualWidth, bool textNames)
+    {
+        int from = textNames ? 1 : 0, text = row.CountOf(CellKind.Text, from), numbers = row.CountOf(CellKind.Number, from);
+        return row.Width <= from || (text > 0 && (text > numbers || row.Width != usualWidth));
+    }
+
+    /// <summary>Whether the first line that looks like data numbers the columns instead, as pandas does for a plain array.</summary>
+    private static bool HasNumericHeader(Source source, ReadOnlySpan<SampleRow> rows, SampleRow? above, bool textNames)
+    {
+        SampleRow top = rows[0];
+        bool headed = above is not null && above.Width >= top.Width - 1 && above.Width > 1;
+        if (source.Options.HasHeader is not null || headed || rows.Length == 1)
+        {
+            return source.Options.HasHeader == true && !headed && (above is null || top.Width > 1);
+        }
+
+        SampleRow next = rows[1];
+        bool corner = top.Cells is [{ Text: "" }, _, ..];
+        int from = corner || textNames ? 1 : 0;
+        bool counts = top.Integer(from) is { } start && Enumerable.Range(from, top.Width - from).All(j => top.Integer(j) == start + j - from);
+        bool quoted = top.Cells.All(cell => cell.Quoted) && !next.Cells[^1].Quoted;
+        if (quoted || (corner && next.Cells[0].Text != "" && (textNames || (counts && next.Integer(0) is 0 or 1))))
+        {
+            return true;
+        }
+
+        bool fractions = Enumerable.Range(from, Math.Max(next.Width - from, 0)).All(j => next.Integer(j) is null), goesOn = next.Integer(from) == top.Integer(top.Width - 1) + 1;
+        bool fromZero = counts && top.Integer(from) == 0 && from == 0, years = counts && textNames && top.Integer(from) is > 1500 and < 2200;
+        if ((fromZero && fractions) || years)
+        {
+            return true;
+        }
+
+        if (fromZero && !goesOn && top.Width >= 5)
+        {
+            throw source.Error($"this line may number the columns or be data. Say which with --header or --no-header.", top.Number);
+        }
+
+        if (fromZero && top.Width > 1)
+        {
+            source.Note($"took line {top.Number} for data; --header says otherwise.");
+        }
+
+        return false;
+    }
+
+    /// <summary>R and pandas leave the corner empty, and R's write.table leaves it out.</summary>
+    private static bool LeavesRoomForNames(SampleRow header, SampleRow data, int width) => width > 1 && (
+        (header.Width == width && header.Cells[0].Text is "" or "Unnamed: 0")
+        || (header.Width == width - 1 && (data.Cells is [{ Quoted: true }, .., { Quoted: false }] || (header.Width > 1 && header.Trailing == 0 && data.Integer(0) is 0 or 1))));
+
+    private static DataFormatException NoNumbers(Source source, SampleRow last, bool textNames)
+    {
+        int column = last.Cells.FindIndex(textNames && last.Width > 1 ? 1 : 0, cell => cell.Kind != CellKind.Number);
+        string cell = TextDecoder.Show(System.Text.Encoding.UTF8.GetBytes(last.Cells.ElementAtOrDefault(column).Text ?? ""));
+        return source.Error($"'{cell}' is not a number, and no line so far is a row of numbers. For a graph's adjacency matrix, say --as graph.", last.Number, column + 1);
+    }
+
+    private static void NoteGuesses(Source source, SampleRow? header, int skipped, bool rowNames)
+    {
+        if (header is not null && (skipped > 1 || source.Options.HasHeader is null))
+        {
+            source.Note($"took {(skipped > 1 ? "the lines up to" : "line")} {header.Number} for a title or header; --no-header says otherwise.");
+        }
+
+        if (rowNames && source.Options.HasRowNames is null)
+        {
+            source.Note($"took the first column for row names; --no-row-names says otherwise.");
+        }
+        else if (source.Options.HasRowNames is null && header?.Cells[0].Text.ToLowerInvariant() is "id" or "index" or "row")
+        {
+            source.Note($"took the first column for data; --row-names says otherwise.");
+        }
+    }
+}

@@ -1,0 +1,90 @@
+using System.Buffers.Text;
+using System.Globalization;
+using System.Runtime.CompilerServices;
+using System.Text;
+
+namespace RandSimd.IO;
+
+/// <summary>Numbers as files hold them, whatever the locale.</summary>
+internal static class NumberText
+{
+    private static readonly string[] MissingValues = ["", "na", "n/a", "nan", "-nan", "null", "none", "inf", "+inf", "-inf", "infinity", "-infinity", "?", "-", "."];
+
+    private static ReadOnlySpan<double> PowersOfTen => [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+
+    public static string PrecisionName<T>() => typeof(T) == typeof(float) ? "single" : "double";
+
+    /// <summary>A whole number, also as programs write one that they held in floating point: 7.0 or 7.000e+00.</summary>
+    public static bool TryInteger(ReadOnlySpan<byte> field, out long value)
+    {
+        if (long.TryParse(field, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out value))
+        {
+            return true;
+        }
+
+        // A spreadsheet's 1.23457E+11 has lost digits, so a mantissa must show all of them.
+        int point = field.IndexOf((byte)'.'), exponent = field.IndexOfAny("eE"u8);
+        bool whole = point > 0 && TryParse(field, decimalComma: false, out double number) && double.IsInteger(number) && Math.Abs(number) < 1L << 53
+            && (exponent < 0 ? !field[(point + 1)..].ContainsAnyExcept((byte)'0') : Math.Abs(number) < Math.Pow(10, exponent - point)) && (value = (long)number) == number;
+        return whole;
+    }
+
+    /// <summary>Any number that is spelled in digits; it may overflow to infinity.</summary>
+    public static bool TryParse(ReadOnlySpan<byte> field, bool decimalComma, out double value)
+    {
+        if (ParseStart(field, out value, out _) == field.Length && !field.IsEmpty)
+        {
+            return true;
+        }
+
+        // Fortran writes its exponents with a D; documents bring no-break spaces and a typographic minus.
+        string text = field.Length > 2000 ? "" : Encoding.UTF8.GetString(field).Trim().Replace('D', 'e').Replace('d', 'e').Replace('\u2212', '-');
+        text = decimalComma && !text.Contains('.', StringComparison.Ordinal) && !text.EndsWith(',') ? text.Replace(',', '.') : text;
+        return double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value) && text.AsSpan().ContainsAnyInRange('0', '9');
+    }
+
+    /// <summary>Whether a cell stands for a number that is not there, or is not finite: it is then a fault in the data, and no name.</summary>
+    public static bool IsMissing(ReadOnlySpan<byte> field) =>
+        MissingValues.Contains(TextDecoder.Show(field).ToLowerInvariant()) || field.SequenceEqual("#N/A"u8) || (field is [(byte)'#', >= (byte)'A' and <= (byte)'Z', .., (byte)'!' or (byte)'?'] && !field.Contains((byte)' '));
+
+    /// <summary>The length of the number that the text starts with; 0 if there is none.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static int ParseStart(ReadOnlySpan<byte> text, out double value, out bool hasPoint)
+    {
+        int start = text is [(byte)'-', ..] ? 1 : 0, end = start, point = -1;
+        long digits = 0;
+        for (; end < text.Length && end - start <= 15; end++)
+        {
+            uint digit = (uint)(text[end] - '0');
+            if (digit <= 9)
+            {
+                digits = (10 * digits) + digit;
+            }
+            else if (text[end] == '.' && point < 0)
+            {
+                point = end;
+            }
+            else
+            {
+                break;
+            }
+        }
+
+        hasPoint = point >= 0;
+        value = 0;
+        if (end - start == (hasPoint ? 1 : 0))
+        {
+            return 0;
+        }
+
+        if (end - start > 15 || (end < text.Length && (text[end] | 0x20) == 'e'))
+        {
+            return Utf8Parser.TryParse(text, out value, out int length) ? length : 0;
+        }
+
+        // Fifteen digits and their power of ten are both exact, so one division rounds correctly.
+        value = digits / PowersOfTen[hasPoint ? end - point - 1 : 0];
+        value = start == 1 ? -value : value;
+        return end;
+    }
+}

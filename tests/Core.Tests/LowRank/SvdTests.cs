@@ -1,0 +1,181 @@
+using System.Text.Json;
+using MathNet.Numerics.LinearAlgebra;
+using RandSimd.IO;
+
+namespace RandSimd.Tests;
+
+public class SvdTests
+{
+    public static TheoryData<SvdMethod> Methods => new(Enum.GetValues<SvdMethod>());
+
+    public static MatrixTheoryData<SvdMethod, bool> Cases => new(Enum.GetValues<SvdMethod>(), [false, true]);
+
+    [Theory]
+    [MemberData(nameof(Cases))]
+    public void TheFactorsAreOrthonormalAndTheResidualIsTrue(SvdMethod method, bool sparse)
+    {
+        Matrix<double> decaying = Matrices.WithValues(150, 110, i => Math.Pow(0.7, i));
+        Matrix<double>[] matrices =
+        [
+            decaying, decaying.Transpose() * 1e-200, decaying.MapIndexed((_, j, x) => j % 2 == 0 ? 0 : 1e200 * x), Matrices.WithValues(110, 150, i => i <= 2 ? i : 0),
+            Matrix<double>.Build.Dense(120, 130), Matrix<double>.Build.DenseIdentity(100), Matrix<double>.Build.Dense(90, 100, (i, j) => i == j && i < 12 ? i + 1 : 0),
+            Matrices.Gaussian(4, 300, 1), Matrices.Gaussian(300, 5, 1),
+        ];
+        foreach (Matrix<double> a in matrices)
+        {
+            double unit = Math.Max(a.Enumerate().Max(Math.Abs), 1e-300);
+            Svd<double> svd = a.Store<double>(sparse).TruncatedSvd(4, new() { Method = method });
+            double residual = Check(a / unit, svd, unit, 1e-12), best = (a / unit).Svd(false).S.SubVector(3, Math.Min(a.RowCount, a.ColumnCount) - 3).MapIndexed((i, s) => i == 0 ? 0 : s).L2Norm();
+            Assert.InRange(residual, best - 1e-12, (best * (method >= SvdMethod.NormSampling ? 1.1 : 1 + 1e-6)) + 1e-12);
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(Cases))]
+    public void CentringEqualsSubtractingTheMeans(SvdMethod method, bool sparse)
+    {
+        Matrix<double> a = (Matrices.WithValues(160, 120, i => Math.Pow(0.6, i)) + 3).MapIndexed((i, j, x) => j == 5 || (j == 6 && i % 2 == 0) ? 0 : x);
+        foreach (Matrix<double> data in new[] { a, a.Transpose() })
+        {
+            MathNet.Numerics.LinearAlgebra.Vector<double> means = data.ColumnSums() / data.RowCount;
+            Matrix<double> centred = data.MapIndexed((_, j, x) => x - means[j]);
+            Svd<double> svd = data.Store<double>(sparse).TruncatedSvd(3, new() { Method = method, Center = true });
+            Check(centred, svd, 1, 1e-10);
+            Assert.Equal(means, svd.Means.ToArray(), (x, y) => Math.Abs(x - y) < 1e-12);
+            Assert.Equal(centred.Svd(false).S[0], svd.SingularValues.Span[0], method == SvdMethod.NormSampling ? 0.01 : 1e-6);
+
+            double[] viaTranspose = new double[means.Count];
+            data.Transpose().Store<double>(sparse).Transpose().ComputeColumnMeans(viaTranspose);
+            Assert.Equal(means, viaTranspose, (x, y) => Math.Abs(x - y) < 1e-12);
+            Assert.Equal(svd.Summary.Residual.Value, data.Transpose().Store<double>(sparse).Transpose().TruncatedSvd(3, new() { Method = method, Center = true }).Summary.Residual.Value, 1e-6);
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(Methods))]
+    public void TheAllOnesMatrixHasOneValue(SvdMethod method)
+    {
+        Matrix<double> ones = Matrix<double>.Build.Dense(6, 4, 1);
+        Svd<float> svd = ones.Store<float>().TruncatedSvd(3, new() { Method = method });
+        Assert.Equal([Math.Sqrt(24), 0, 0], svd.SingularValues.ToArray().Select(x => (double)x), (x, y) => Math.Abs(x - y) < 1e-5);
+        Assert.InRange(Check(ones, svd, 1, 1e-5), 0, 1e-5);
+    }
+
+    [Theory]
+    [InlineData(SvdMethod.Projection)]
+    [InlineData(SvdMethod.Krylov)]
+    public void FloatKeepsSmallValuesThroughPowerSteps(SvdMethod method)
+    {
+        float[] diagonal = [1e4f, 1e3f, .. Enumerable.Range(0, 298).Select(i => MathF.Pow(0.8f, i))];
+        Svd<float> svd = LinearOperator.Diagonal<float>(diagonal).TruncatedSvd(5, new() { Method = method, Iterations = 6 });
+        Assert.Equal(diagonal[..5], svd.SingularValues.ToArray(), (x, y) => Math.Abs((x / y) - 1) < 1e-3);
+        Assert.True(svd.Summary.Residual.Contains(Math.Sqrt(diagonal[5..].Sum(x => (double)x * x))), svd.Summary.ToString());
+    }
+
+    [Fact]
+    public void AnyOperatorWillDoAndItsResidualHasAnInterval()
+    {
+        Matrix<double> a = Matrices.WithValues(200, 140, i => 1.0 / i);
+        StoredMatrix<double> stored = a.Store<double>();
+        int held = 0;
+        for (ulong seed = 0; seed < 60; seed++)
+        {
+            Svd<double> svd = stored.Scale(2).WithTranspose(stored.Transpose().Scale(2)).TruncatedSvd(5, new() { Seed = seed, Method = seed % 2 == 0 ? SvdMethod.Auto : SvdMethod.Leverage });
+            held += svd.Summary.Residual is var residual && residual.Contains(Residual(2 * a, svd, 1)) && residual.Margin < 0.1 * residual.Value ? 1 : 0;
+        }
+
+        Assert.InRange(held, 54, 60);
+        Assert.Throws<ArgumentException>("options", () => stored.Scale(2).WithTranspose(stored.Transpose().Scale(2)).TruncatedSvd(5, new() { Method = SvdMethod.Adaptive }));
+        Assert.Throws<ArgumentOutOfRangeException>("rank", () => stored.TruncatedSvd(141));
+        Assert.Throws<OperatorException>(() => a.MapIndexed((i, j, x) => i + j == 0 ? double.NaN : x).Store<double>().TruncatedSvd(1));
+    }
+
+    [Fact]
+    public void KrylovMeetsItsToleranceOrSaysThatItDidNot()
+    {
+        StoredMatrix<double> flat = Matrices.WithValues(300, 260, i => 2 - (i / 260.0)).Store<double>();
+        Svd<double> tight = flat.TruncatedSvd(5, new() { RelativeTolerance = 1e-8 }), cut = flat.TruncatedSvd(5, new() { Method = SvdMethod.Krylov, Iterations = 1 });
+        Assert.Equal(Enumerable.Range(1, 5).Select(i => 2 - (i / 260.0)), tight.SingularValues.ToArray(), (x, y) => Math.Abs(x - y) < 1e-12);
+        Assert.Equal((EstimateStatus.Ok, EstimateStatus.Unconverged), (tight.Summary.Status, cut.Summary.Status));
+    }
+
+    [Fact]
+    public void NormSamplingMeetsItsAdditiveBound()
+    {
+        // t = k/(ε²δ) with k = 2, ε = 0.25 and δ = 0.2.
+        Matrix<double> a = Matrices.WithValues(60, 400, i => i <= 2 ? 6 : 0.5).MapIndexed((_, j, x) => x * (j % 20 == 0 ? 10 : 1));
+        double whole = Math.Pow(a.FrobeniusNorm(), 2), best = a.Svd(false).S.Skip(2).Sum(s => s * s);
+        StoredMatrix<double> stored = a.Store<double>();
+        double[] few = Excesses(160), many = Excesses(2560);
+        Assert.InRange(few.Count(excess => excess > 2 * 0.25 * whole), 0, 10);
+        Assert.InRange(many.Average(), 0, few.Average() / 4);
+
+        double[] Excesses(int samples) => [.. Enumerable.Range(0, 50).Select(seed =>
+            Math.Pow(stored.TruncatedSvd(2, new() { Method = SvdMethod.NormSampling, Samples = samples, Seed = (ulong)seed }).Summary.Residual.Value, 2) - best)];
+    }
+
+    [Theory]
+    [MemberData(nameof(Cases))]
+    public void AWorkspaceMeansNoAllocationAndTheSameBits(SvdMethod method, bool sparse)
+    {
+        StoredMatrix<float> a = Matrices.Gaussian(sparse ? 130 : 2100, sparse ? 2100 : 130, 1).Store<float>(sparse);
+        float[,] u = new float[a.Rows, 3], vt = new float[3, a.Columns];
+        float[] values = new float[3];
+        var options = new SvdOptions { Method = method, Center = true };
+        Embedding.AssertClean<float, (SvdSummary, float, float)>(a.GetSvdScratchLength(3, options), w => (a.ComputeSvd(u, values, vt, options, w), u[9, 2], vt[2, 9]));
+    }
+
+    [Fact]
+    public void MemoryGrowsWithTheSidesAndNotWithTheirProduct()
+    {
+        const int Size = 20_000;
+        int[] all = [.. Enumerable.Range(0, Size)];
+        CsrMatrix<double> sparse = CsrMatrix.FromTriplets<double>(Size, Size, all, [.. all.Select(i => i * 7 % Size)], [.. all.Select(i => 1.0 / (i + 1))]);
+        var tall = new DenseMatrix<double>(40_000, 20, new double[800_000]);
+        Assert.All(Enum.GetValues<SvdMethod>().Where(method => method != SvdMethod.Exact), method =>
+        {
+            Assert.InRange(sparse.GetSvdScratchLength(10, new() { Method = method, Center = true }), 0, 40L * 2 * Size * 10);
+            Assert.InRange(tall.GetSvdScratchLength(10, new() { Method = method }), 0, 20L * 40_020 * 10);
+        });
+        Assert.Equal(0.1, sparse.TruncatedSvd(10).SingularValues.Span[9], 1e-5);
+    }
+
+    [Theory]
+    [InlineData("matrices/jpwh_991.mtx")]
+    [InlineData("matrices/lp_e226.mtx")]
+    [InlineData("matrices/well1850.mtx.gz")]
+    [InlineData("dense/NCI60data.npy")]
+    [InlineData("dense/digits.csv.gz")]
+    public void RealMatricesAreFitNearlyAsWellAsCanBe(string file)
+    {
+        StoredMatrix<double> a = MatrixFile.Read<double>(PublicData.PathOf(file));
+        JsonElement truth = PublicData.Truth(file);
+        double best = truth.GetProperty("best_rank10_residual").GetDouble();
+        foreach (SvdMethod method in Enum.GetValues<SvdMethod>().Where(method => method != SvdMethod.NormSampling))
+        {
+            for (ulong seed = 0; seed < (method == SvdMethod.Exact ? 1UL : 5); seed++)
+            {
+                Assert.InRange(a.TruncatedSvd(10, new() { Method = method, Seed = seed }).Summary.Residual.Value / best, 1 - 1e-10, method >= SvdMethod.Leverage ? 1.1 : 1.005);
+            }
+        }
+
+        Assert.Equal(truth.GetProperty("singular_values").EnumerateArray().Select(s => s.GetDouble()), a.TruncatedSvd(10).SingularValues.ToArray(), (x, y) => Math.Abs((x / y) - 1) < 1e-3);
+    }
+
+    private static double Residual<T>(Matrix<double> a, Svd<T> svd, double unit)
+        where T : unmanaged, IFloatingPointIeee754<T> =>
+        (a - (svd.U.Reference() * Matrix<double>.Build.Diagonal([.. svd.SingularValues.ToArray().Select(s => s.ToDouble() / unit)]) * svd.Vt.Reference())).FrobeniusNorm();
+
+    private static double Check<T>(Matrix<double> a, Svd<T> svd, double unit, double rounding)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        Matrix<double> u = svd.U.Reference(), vt = svd.Vt.Reference(), identity = Matrix<double>.Build.DenseIdentity(u.ColumnCount);
+        Assert.InRange((u.TransposeThisAndMultiply(u) - identity).FrobeniusNorm() + (vt.TransposeAndMultiply(vt) - identity).FrobeniusNorm(), 0, rounding);
+        Assert.All(vt.EnumerateRows(), row => Assert.True(row[row.AbsoluteMaximumIndex()] > 0));
+        Assert.Equal(svd.SingularValues.ToArray().OrderDescending(), svd.SingularValues.ToArray());
+        double residual = Residual(a, svd, unit);
+        Assert.InRange(residual, svd.Summary.Residual.Low / unit, svd.Summary.Residual.High / unit);
+        Assert.Equal(residual, svd.Summary.Residual.Value / unit, rounding + (1e-6 * residual));
+        return residual;
+    }
+}
