@@ -20,6 +20,7 @@ public enum MatrixField
     Real,
 
     /// <summary>Whole numbers.</summary>
+    [System.Diagnostics.CodeAnalysis.SuppressMessage("Naming", "CA1720", Justification = "It is the name that the format gives it.")]
     Integer,
 
     /// <summary>Ones, which are left out. For a sparse matrix only.</summary>

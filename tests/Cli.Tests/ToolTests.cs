@@ -1,5 +1,5 @@
-using System.Text;
 using System.Text.Json;
+using static RandSimd.Cli.Tests.Calls;
 
 namespace RandSimd.Cli.Tests;
 
@@ -76,19 +76,5 @@ public class ToolTests
     [InlineData("trace - --tol 0", Wide, 2, "--tol")]
     [InlineData("trace - --method best", Wide, 2, "hutchpp")]
     [InlineData("trace - --gram --method hutchpp --matvecs 1", Wide, 2, "at least 3")]
-    public void FailuresNameTheirCause(string call, string input, int code, string cause)
-    {
-        (int exit, string output, string error) = Run(call, input);
-        Assert.Equal((code, ""), (exit, output));
-        Assert.Contains(cause, error);
-    }
-
-    private static JsonElement Json(string call, string input) => JsonElement.Parse(Run(call, input).Output);
-
-    private static (int Exit, string Output, string Error) Run(string call, string input = "")
-    {
-        using StringWriter output = new(), error = new();
-        int exit = Tool.Run(call.Split(' '), new Terminal(new MemoryStream(Encoding.UTF8.GetBytes(input)), output, error));
-        return (exit, output.ToString(), error.ToString());
-    }
+    public void FailuresNameTheirCause(string call, string input, int code, string cause) => AssertFails(call, input, code, cause);
 }

@@ -72,18 +72,12 @@ public class CsrTimesBlock : BlockProduct
     private const int EntriesPerRow = 20;
 
     public CsrTimesBlock()
-        : this(RandomMatrix(new Random(0)))
+        : this(Inputs.Sparse(Size, Size, EntriesPerRow))
     {
     }
 
     private CsrTimesBlock(CsrMatrix<double> a)
         : base(a, Matrix<double>.Build.SparseFromCompressedSparseRowFormat(Size, Size, a.Values.Length, a.RowOffsets.ToArray(), a.ColumnIndices.ToArray(), a.Values.ToArray()))
     {
-    }
-
-    private static CsrMatrix<double> RandomMatrix(Random random)
-    {
-        int[] rows = [.. Enumerable.Range(0, Size * EntriesPerRow).Select(p => p / EntriesPerRow)];
-        return CsrMatrix.FromTriplets<double>(Size, Size, rows, [.. rows.Select(_ => random.Next(Size))], [.. rows.Select(_ => random.NextDouble())]);
     }
 }

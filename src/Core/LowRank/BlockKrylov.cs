@@ -7,6 +7,7 @@ internal ref struct BlockKrylov<T>
 {
     /// <summary>The blocks in a full basis. V holds one more.</summary>
     private const int Depth = 4;
+    private const int MinSteps = 2;
 
     private readonly OperatorPair<T> _a;
     private readonly Span2D<T> _u;
@@ -60,11 +61,14 @@ internal ref struct BlockKrylov<T>
             krylov.Step(left, right, coupling, workspace);
             krylov.Solve(workspace);
             double excess = krylov.WorstResidual(coupling, rank, tolerance);
-            if (excess <= 1 || step == maxSteps)
+
+            // Random vectors on a plateau have small residuals too, while a value above it has yet to show. That takes a step or two.
+            bool converged = excess <= 1 && (step >= MinSteps || krylov.WorstResidual(coupling, rank, 0) <= 1);
+            if (converged || step == maxSteps)
             {
                 TallProduct.Multiply<T>(krylov._u.ColumnRange(0, krylov._size), krylov._leftTurn.RowRange(0, krylov._size), left, workspace);
                 TallQr.Factor<T>(left, basis, default, workspace);
-                return (step, excess <= 1);
+                return (step, converged);
             }
 
             workspace.Progress?.Report(progress = Math.Max(progress, Math.Min(0.99, 1 + (Math.Log(excess) / Math.Log(tolerance)))));

@@ -98,7 +98,7 @@ internal sealed class NpzReader(Source source, ZipArchive archive)
     private int[] Indices(string name, long count) =>
         Use(name, Flat<int>).Values is var values && values.Length == count ? values : throw source.Error($"{name} has {values.Length} entries, where {count} are needed.");
 
-    private (TItem[] Values, long[] Shape) Flat<TItem>(NpyArray array)
+    private static (TItem[] Values, long[] Shape) Flat<TItem>(NpyArray array)
         where TItem : unmanaged, INumberBase<TItem>
     {
         using NativeList<TItem> listed = array.Read<TItem>();

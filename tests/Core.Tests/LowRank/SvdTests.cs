@@ -100,6 +100,13 @@ public class SvdTests
     }
 
     [Fact]
+    public void AValueAboveAPlateauIsFound()
+    {
+        float[] diagonal = [.. Enumerable.Range(0, 100_000).Select(i => i == 7 ? 1.1f : 1 + (0.002f * MathF.Cos(i)))];
+        Assert.Equal(1.1, LinearOperator.Diagonal<float>(diagonal).TruncatedSvd(2).SingularValues.Span[0], 1e-3);
+    }
+
+    [Fact]
     public void NormSamplingMeetsItsAdditiveBound()
     {
         // t = k/(ε²δ) with k = 2, ε = 0.25 and δ = 0.2.
