@@ -28,6 +28,7 @@ internal sealed class PeerComparison(TextWriter output)
         comparison.ProductRows("Dense 4000² × 32", dense, "dense");
         comparison.ProductRows("CSR 10,000², 20 a row, × 32", new CsrTimesBlock(), "csr");
         comparison.SamplingRows();
+        comparison.SketchRows();
         comparison.SvdRow("Dense 10,000 × 2,000", new DenseSvdSuite());
         comparison.SvdRow("CSR 100,000 × 20,000, 20 a row", new SparseSvdSuite());
         if (PublicData.IsAvailable)
@@ -81,6 +82,17 @@ internal sealed class PeerComparison(TextWriter output)
         Row("Squared norm of 10⁷, 10⁴ samples, entries' bound given", norm.Bounded, "`TensorPrimitives.SumOfSquares`", () => Time(norm.Exact), Sampling);
         Row("The same, bound not given", norm.Scanned, "`TensorPrimitives.SumOfSquares`", () => Time(norm.Exact), Sampling);
         Row("The same, magnitude weights", norm.Weighted, "`TensorPrimitives.SumOfSquares`", () => Time(norm.Exact), Sampling);
+    }
+
+    private void SketchRows()
+    {
+        var counts = new CountUpdates();
+        Row("10⁶ CountSketch updates, 5 × 4,096, batched", counts.Batched, "BitFaster 2.6.1 `CmSketch`", () => Time(counts.BitFaster), double.PositiveInfinity);
+        Row("The same", counts.Batched, "`Dictionary`, exact", () => Time(counts.Dictionary), double.PositiveInfinity);
+        Row("The same, one at a time", counts.OneByOne, "BitFaster 2.6.1 `CmSketch`", () => Time(counts.BitFaster), double.PositiveInfinity);
+
+        var edges = new EdgeUpdates();
+        Row("2²⁰ edge updates at n = 2¹³, batched", edges.Batched, "one edge and one XxHash3 at a time", () => Time(edges.Plain), double.PositiveInfinity);
     }
 
     private void SvdRow(string work, SvdSuite suite)

@@ -121,6 +121,25 @@ public sealed class Graph
         return wedges;
     }
 
+    /// <summary>Finds the connected components and a spanning forest exactly, by union-find.</summary>
+    public Components FindComponents()
+    {
+        var sets = new DisjointSets(VertexCount);
+        var forest = new List<(int Source, int Target)>();
+        for (int vertex = 0; vertex < VertexCount; vertex++)
+        {
+            foreach (int neighbor in GetNeighbors(vertex))
+            {
+                if (neighbor < vertex && sets.TryJoin(neighbor, vertex))
+                {
+                    forest.Add((neighbor, vertex));
+                }
+            }
+        }
+
+        return new Components(sets, VertexCount, forest);
+    }
+
     /// <summary>Lists each vertex's distinct smaller neighbours, in no order.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     internal static (int[] Starts, int[] Smaller) GroupByLargerEnd(int vertexCount, ReadOnlySpan<int> sources, ReadOnlySpan<int> targets)

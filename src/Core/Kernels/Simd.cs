@@ -9,6 +9,5 @@ public static class Simd
     public static int VectorBits =>
         Vector512.IsHardwareAccelerated ? 512 : Vector256.IsHardwareAccelerated ? 256 : Vector128.IsHardwareAccelerated ? 128 : 0;
 
-    /// <summary>Lanes of 64 bits multiply in one instruction. Elsewhere scalar code does it faster.</summary>
-    internal static bool MultipliesLongs => System.Runtime.Intrinsics.X86.Avx512DQ.VL.IsSupported;
+    internal static bool HasEightLanes => System.Runtime.Intrinsics.X86.Avx512F.IsSupported && VectorBits == 512;
 }

@@ -38,4 +38,12 @@ internal static class Throw
             OutOfRange(name, $"{name} must be a finite number above zero, but is {value}.");
         }
     }
+
+    public static void IfLengthsDiffer(int first, string firstName, int second, string secondName)
+    {
+        if (first != second)
+        {
+            Argument(secondName, $"There are {first} {firstName} but {second} {secondName}.");
+        }
+    }
 }

@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace RandSimd;
 
-/// <summary>The uses of one seed, which get independent streams. The numbers are part of every seeded result.</summary>
+/// <summary>The uses of one seed, which get independent streams. The numbers are part of every seeded result and of the saved format.</summary>
 internal enum StreamId : uint
 {
     TraceSamples = 0,
@@ -14,6 +14,10 @@ internal enum StreamId : uint
     Draws = 6,
     Projection = 7,
     LowRank = 8,
+    CountSketch = 9,
+    L0Sampler = 10,
+    Connectivity = 11,
+    Fingerprint = 12,
 }
 
 /// <summary>

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace RandSimd;
 
@@ -18,18 +19,14 @@ internal readonly struct WordStream(ulong seed, StreamId stream)
 
     /// <summary>A bijection in which every bit of the input moves about half the bits of the output.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ulong Mix(ulong x)
-    {
-        x = (x ^ (x >> 30)) * FirstFactor;
-        x = (x ^ (x >> 27)) * SecondFactor;
-        return x ^ (x >> 31);
-    }
+    public static ulong Mix(ulong x) => MixLanes(new OneLane(x)).Word;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector<ulong> Mix(Vector<ulong> x)
+    public static TLanes MixLanes<TLanes>(TLanes x)
+        where TLanes : struct, ILanes<TLanes>
     {
-        x = (x ^ (x >>> 30)) * FirstFactor;
-        x = (x ^ (x >>> 27)) * SecondFactor;
+        x = (x ^ (x >>> 30)) * TLanes.Of(FirstFactor);
+        x = (x ^ (x >>> 27)) * TLanes.Of(SecondFactor);
         return x ^ (x >>> 31);
     }
 
@@ -44,10 +41,14 @@ internal readonly struct WordStream(ulong seed, StreamId stream)
     public void Fill(Span<ulong> words, long first)
     {
         int i = 0;
-        Vector<ulong> states = Vector.CreateSequence(_key + ((ulong)first * Gamma), Gamma), step = Vector.Create(Gamma * (ulong)Vector<ulong>.Count);
-        for (; Simd.MultipliesLongs && i + Vector<ulong>.Count <= words.Length; i += Vector<ulong>.Count, states += step)
+        if (Simd.HasEightLanes)
         {
-            Mix(states).StoreUnsafe(ref words[i]);
+            // Only AVX-512 multiplies whole words in lanes faster than scalar code does.
+            EightLanes states = new(Vector512.CreateSequence(_key + ((ulong)first * Gamma), Gamma)), step = EightLanes.Of(unchecked(8 * Gamma));
+            for (; i + EightLanes.Count <= words.Length; i += EightLanes.Count, states += step)
+            {
+                MixLanes(states).Store(ref words[i]);
+            }
         }
 
         for (; i < words.Length; i++)

@@ -29,4 +29,7 @@ public enum EstimateMethod
 
     /// <summary>A sample of a sum's terms. It is for <see cref="SampledSums"/>, and no trace method.</summary>
     Sampling,
+
+    /// <summary>The median over a CountSketch's rows. It is no trace method.</summary>
+    Sketch,
 }

@@ -1,0 +1,67 @@
+namespace RandSimd;
+
+/// <summary>A key with a large total, of either sign.</summary>
+public readonly record struct HeavyHitter
+{
+    /// <summary>The integer key, or the <see cref="SketchKey"/> of the text.</summary>
+    public long Key { get; init; }
+
+    /// <summary>The key's text; <see langword="null"/> for an integer key.</summary>
+    public string? Text { get; init; }
+
+    /// <summary>The text was longer than the sketch keeps, and this is its start.</summary>
+    public bool IsTruncated { get; init; }
+
+    /// <summary>The estimated total.</summary>
+    public long Count { get; init; }
+}
+
+/// <summary>A CountSketch with <see cref="long"/> counters that can also list its heaviest keys: <see cref="TopKeys"/> or <see cref="HeavyHitters"/>.</summary>
+/// <remarks>Updates and counts allocate nothing. Counters wrap at 2⁶³.</remarks>
+public abstract class HeavyHitterSketch : Sketch
+{
+    private protected HeavyHitterSketch(SketchHeader header, long[]? words)
+        : base(header, words) => Hashes = new CountHashes(header);
+
+    /// <summary>The counters in a row.</summary>
+    public int Width => Hashes.Width;
+
+    /// <summary>The rows.</summary>
+    public int Depth => Hashes.Depth;
+
+    internal CountRows<long> Rows => new(Hashes, Words);
+
+    private protected CountHashes Hashes { get; }
+
+    /// <summary>Adds to a key's total.</summary>
+    /// <param name="key">The key.</param>
+    /// <param name="delta">Of either sign.</param>
+    public abstract void Update(long key, long delta);
+
+    /// <summary>A key's total. <see cref="GetErrorBound"/> says how far it may be off.</summary>
+    /// <param name="key">The key; <see cref="SketchKey"/> gives that of text.</param>
+    public long EstimateCount(long key) => Rows.Estimate(key);
+
+    /// <summary>How far any one key's estimate may be off. A key whose total is below this may be listed by chance.</summary>
+    /// <param name="confidence">The share of seeds for which it holds, at least.</param>
+    public double GetErrorBound(double confidence = 0.95) => Rows.GetErrorBound(confidence);
+
+    /// <summary>Estimates ‖x‖₂, the 2-norm of all totals.</summary>
+    /// <param name="confidence">The share of seeds for which the interval holds, at least.</param>
+    public Estimate EstimateNorm(double confidence = 0.95) => Rows.EstimateNorm(confidence);
+
+    /// <summary>The keys with the largest totals in magnitude, largest first and each once. Those estimated at 0 are left out.</summary>
+    /// <param name="count">The most to list.</param>
+    public HeavyHitter[] GetTop(int count)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(count);
+        return [.. ListKeys().DistinctBy(key => key.Key).Select(key => key with { Count = Rows.Estimate(key.Key) }).Where(key => key.Count != 0)
+            .OrderByDescending(key => Magnitude(key.Count)).ThenByDescending(key => key.Count).ThenBy(key => key.Text, StringComparer.Ordinal).ThenBy(key => key.Key).Take(count)];
+    }
+
+    /// <summary>Unlike Math.Abs, this has an answer for the least long.</summary>
+    internal static ulong Magnitude(long count) => (ulong)((count ^ (count >> 63)) - (count >> 63));
+
+    /// <summary>The keys that may be heavy, without counts and perhaps repeated.</summary>
+    internal abstract IEnumerable<HeavyHitter> ListKeys();
+}

@@ -1,0 +1,131 @@
+using System.Globalization;
+using System.Runtime.CompilerServices;
+
+namespace RandSimd;
+
+/// <summary>The heaviest 64-bit keys of a stream, read from the counters alone. So deletions and sums lose nothing, and the result does not depend on the order.</summary>
+/// <remarks>
+/// Beside a CountSketch, up to five rows of groups count each bit of the keys separately. A key that outweighs the rest of its group wins
+/// every bit's vote, and 15 check bits tell it from a mixture. That finds keys from about 4/√groups of the 2-norm of the lighter ones;
+/// a row has as many groups as counters up to 2,048, and beyond that at least a sixteenth as many.
+/// </remarks>
+public sealed class HeavyHitters : HeavyHitterSketch
+{
+    // 64 bits of the key, 15 check bits, and one that is always set and so counts the total.
+    private const int GroupWords = 80;
+    private const int MaxGroupRows = 5;
+
+    private readonly int _groups;
+
+    /// <summary>Makes an empty sketch.</summary>
+    /// <param name="width">The counters in a row.</param>
+    /// <param name="depth">The rows, up to 64 and best odd.</param>
+    /// <param name="seed">Picks the hash functions.</param>
+    public HeavyHitters(int width, int depth, ulong seed = 0)
+        : this(new SketchHeader(SketchKind.HeavyHitters, seed, (width, depth, 0, 0)), null)
+    {
+    }
+
+    internal HeavyHitters(SketchHeader header, long[]? words)
+        : base(header, words) => _groups = CountGroups(Width);
+
+    private int GroupRows => Math.Min(Depth, MaxGroupRows);
+
+    /// <summary>The bytes that a sketch takes, but for 56 in each row and a few more.</summary>
+    /// <param name="width">The counters in a row.</param>
+    /// <param name="depth">The rows.</param>
+    public static long GetByteCount(int width, int depth) => 8L * new SketchHeader(SketchKind.HeavyHitters, 0, (width, depth, 0, 0)).WordCount;
+
+    /// <inheritdoc/>
+    public override void Update(long key, long delta) => Update(key, (ulong)key, delta);
+
+    /// <inheritdoc/>
+    public override HeavyHitters CreateEmpty() => new(Header, null);
+
+    internal static long CountWords(int width, int depth) => CountHashes.CountCounters(width, depth) + ((long)Math.Min(depth, MaxGroupRows) * CountGroups(width) * GroupWords);
+
+    /// <summary>Counts a number from 2⁶³ on as the text of its digits, so that it differs from the negative key with the same bits.</summary>
+    internal void UpdateUnsigned(ulong number, long delta) => Update(KeyOfDigits(number), number, delta);
+
+    internal override IEnumerable<HeavyHitter> ListKeys()
+    {
+        for (int row = 0; row < GroupRows; row++)
+        {
+            for (int group = 0; group < _groups; group++)
+            {
+                if (Decode(row, group) is { } key)
+                {
+                    yield return key;
+                }
+            }
+        }
+    }
+
+    private static int CountGroups(int width) => Math.Max(Math.Min(width, 2048), width / 16);
+
+    private static long KeyOfDigits(ulong number)
+    {
+        Span<byte> digits = stackalloc byte[20];
+        number.TryFormat(digits, out int length, provider: CultureInfo.InvariantCulture);
+        return SketchKey.Of(digits[..length]);
+    }
+
+    private static ulong CheckBits(long key) => (WordStream.Mix(~(ulong)key) >> 49) | (1 << 15);
+
+    /// <summary>Adds the delta to the counter of each bit that is set.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void AddBits(Span<long> counters, ulong bits, long delta)
+    {
+        Vector<long> tested = Vector.Create<long>([1, 2, 4, 8, 16, 32, 64, 128]), word = Vector.Create((long)bits), deltas = Vector.Create(delta);
+        for (int bit = 0; bit < counters.Length; bit += Vector<long>.Count, tested <<= Vector<long>.Count)
+        {
+            (Vector.LoadUnsafe(ref counters[bit]) + (Vector.Equals(word & tested, tested) & deltas)).StoreUnsafe(ref counters[bit]);
+        }
+    }
+
+    private static ulong Vote(ReadOnlySpan<long> counters, long total)
+    {
+        ulong bits = 0;
+        for (int bit = 0; bit < counters.Length; bit++)
+        {
+            bits |= (Magnitude(counters[bit]) > Magnitude(total - counters[bit]) ? 1UL : 0) << bit;
+        }
+
+        return bits;
+    }
+
+    private Span<long> Group(int row, int group) => Words.AsSpan((Width * Depth) + (((row * _groups) + group) * GroupWords), GroupWords);
+
+    [SkipLocalsInit]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Update(long key, ulong bits, long delta)
+    {
+        Span<int> places = (stackalloc int[CountHashes.MaxDepth])[..Depth];
+        Hashes.Locate(key, places);
+        Rows.Update(places, delta);
+        ulong check = CheckBits(key);
+        for (int row = 0; row < GroupRows; row++)
+        {
+            Span<long> group = Group(row, (places[row] >> 1) % _groups);
+            long signed = delta * (1 - (2 * (places[row] & 1)));
+            AddBits(group[..64], bits, signed);
+            AddBits(group[64..], check, signed);
+        }
+    }
+
+    private HeavyHitter? Decode(int row, int group)
+    {
+        Span<long> counters = Group(row, group);
+        ulong bits = Vote(counters[..64], counters[^1]), check = Vote(counters[64..], counters[^1]);
+        return Belongs((long)bits) ? new HeavyHitter { Key = (long)bits }
+            : bits > long.MaxValue && Belongs(KeyOfDigits(bits)) ? new HeavyHitter { Key = KeyOfDigits(bits), Text = bits.ToString(CultureInfo.InvariantCulture) }
+            : null;
+
+        bool Belongs(long key)
+        {
+            Span<int> places = stackalloc int[row + 1];
+            Hashes.Locate(key, places);
+            return check == CheckBits(key) && (places[row] >> 1) % _groups == group;
+        }
+    }
+}
