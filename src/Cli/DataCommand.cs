@@ -66,8 +66,9 @@ internal abstract class DataCommand : Command
         }
     }
 
-    private void Print(ParseResult call, Report report, ulong seed, double seconds)
+    protected void Print(ParseResult call, Report report, ulong seed, double seconds)
     {
+        seed = report.Seed ?? seed;
         if (call.GetValue(Common.Json))
         {
             Terminal.WriteJson(json =>
@@ -93,4 +94,7 @@ internal sealed record Report(IEnumerable<FormattableString> Lines, string Cost,
 {
     /// <summary>The lines may be piped on, so the cost goes to standard error.</summary>
     public bool IsList { get; init; }
+
+    /// <summary>A saved sketch's own, which stands in for the one asked for.</summary>
+    public ulong? Seed { get; init; }
 }

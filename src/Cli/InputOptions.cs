@@ -35,12 +35,26 @@ internal sealed class InputOptions
 
     public string? Kind(ParseResult call) => _hasLayout ? call.GetValue(_as) : null;
 
+    public Stream StandardInput => _terminal.Input;
+
+    /// <summary>Null for standard input.</summary>
+    public static FileStream? OpenFile(string path) => path == "-" ? null
+        : System.IO.Path.Exists(path) && !Directory.Exists(path) ? File.OpenRead(path)
+        : path.StartsWith("--", StringComparison.Ordinal) ? throw new ArgumentException($"there is no flag {path}.")
+        : throw new BadDataException(path, Directory.Exists(path) ? "it is a folder, not a file." : "there is no such file.");
+
     /// <summary>Opens the command's file, or another with the same flags.</summary>
     public Source Open(ParseResult call, string? path = null)
     {
         path ??= Path(call);
+        ReadOptions options = Options(call);
+        return OpenFile(path) is { } file ? Source.Own(file, path, options) : Source.Over(StandardInput, NameOf(path), options);
+    }
+
+    public ReadOptions Options(ParseResult call)
+    {
         var options = new ReadOptions { OnNote = note => _terminal.Error.WriteLine($"note: {Terminal.Printable(note)}") };
-        options = !_hasLayout ? options : options with
+        return !_hasLayout ? options : options with
         {
             HasHeader = _header.Read(call),
             HasRowNames = _rowNames.Read(call),
@@ -54,10 +68,6 @@ internal sealed class InputOptions
                 _ => throw new ArgumentException("--separator must be one character, or tab or space."),
             },
         };
-        return path == "-" ? Source.Over(_terminal.Input, NameOf(path), options)
-            : System.IO.Path.Exists(path) && !Directory.Exists(path) ? Source.Open(path, options)
-            : path.StartsWith("--", StringComparison.Ordinal) ? throw new ArgumentException($"there is no flag {path}.")
-            : throw new BadDataException(path, Directory.Exists(path) ? "it is a folder, not a file." : "there is no such file.");
     }
 
     public Graph ReadGraph(ParseResult call, string? path = null)

@@ -24,9 +24,9 @@ public static class GraphFile
         return Read(source, asMatrix: false);
     }
 
-    internal static Graph Read(Source source, bool asMatrix, int? fixedVertexCount = null)
+    internal static Graph Read(Source source, bool asMatrix)
     {
-        using var edges = new EdgeCollector(source) { FixedVertexCount = fixedVertexCount };
+        using var edges = new EdgeCollector(source);
         return edges.ToGraph(ReadEdges(source, asMatrix, edges));
     }
 
@@ -70,7 +70,7 @@ public static class GraphFile
             // A mirrored entry is the same edge.
             if (value != 0 && (row >= column || MatrixRows.At(matrix, column, row) == 0))
             {
-                sink.Add(row, column);
+                sink.Add(row, column, 1);
             }
 
             weighted |= value is not (0 or 1);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
 
@@ -11,6 +12,8 @@ internal interface ILanes<TSelf>
 
     static abstract TSelf operator +(TSelf left, TSelf right);
 
+    static abstract TSelf operator -(TSelf left, TSelf right);
+
     static abstract TSelf operator *(TSelf left, TSelf right);
 
     static abstract TSelf operator &(TSelf left, TSelf right);
@@ -18,6 +21,8 @@ internal interface ILanes<TSelf>
     static abstract TSelf operator ^(TSelf left, TSelf right);
 
     static abstract TSelf operator >>>(TSelf lanes, int bits);
+
+    static abstract TSelf operator <<(TSelf lanes, int bits);
 
     static abstract TSelf Of(ulong word);
 
@@ -35,6 +40,8 @@ internal readonly record struct OneLane(ulong Word) : ILanes<OneLane>
 
     public static OneLane operator +(OneLane left, OneLane right) => new(left.Word + right.Word);
 
+    public static OneLane operator -(OneLane left, OneLane right) => new(left.Word - right.Word);
+
     public static OneLane operator *(OneLane left, OneLane right) => new(left.Word * right.Word);
 
     public static OneLane operator &(OneLane left, OneLane right) => new(left.Word & right.Word);
@@ -43,10 +50,13 @@ internal readonly record struct OneLane(ulong Word) : ILanes<OneLane>
 
     public static OneLane operator >>>(OneLane lanes, int bits) => new(lanes.Word >> bits);
 
+    public static OneLane operator <<(OneLane lanes, int bits) => new(lanes.Word << bits);
+
     public static OneLane Of(ulong word) => new(word);
 
     public static OneLane Load(ref readonly ulong first) => new(first);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static OneLane MultiplyHalves(OneLane left, OneLane right) => new((ulong)(uint)left.Word * (uint)right.Word);
 
     public void Store(ref ulong first) => first = Word;
@@ -59,6 +69,8 @@ internal readonly record struct FourLanes(Vector256<ulong> Words) : ILanes<FourL
 
     public static FourLanes operator +(FourLanes left, FourLanes right) => new(left.Words + right.Words);
 
+    public static FourLanes operator -(FourLanes left, FourLanes right) => new(left.Words - right.Words);
+
     public static FourLanes operator *(FourLanes left, FourLanes right) => new(left.Words * right.Words);
 
     public static FourLanes operator &(FourLanes left, FourLanes right) => new(left.Words & right.Words);
@@ -67,10 +79,13 @@ internal readonly record struct FourLanes(Vector256<ulong> Words) : ILanes<FourL
 
     public static FourLanes operator >>>(FourLanes lanes, int bits) => new(lanes.Words >>> bits);
 
+    public static FourLanes operator <<(FourLanes lanes, int bits) => new(lanes.Words << bits);
+
     public static FourLanes Of(ulong word) => new(Vector256.Create(word));
 
     public static FourLanes Load(ref readonly ulong first) => new(Vector256.LoadUnsafe(in first));
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static FourLanes MultiplyHalves(FourLanes left, FourLanes right) => new(Avx2.Multiply(left.Words.AsUInt32(), right.Words.AsUInt32()));
 
     public void Store(ref ulong first) => Words.StoreUnsafe(ref first);
@@ -83,6 +98,8 @@ internal readonly record struct EightLanes(Vector512<ulong> Words) : ILanes<Eigh
 
     public static EightLanes operator +(EightLanes left, EightLanes right) => new(left.Words + right.Words);
 
+    public static EightLanes operator -(EightLanes left, EightLanes right) => new(left.Words - right.Words);
+
     public static EightLanes operator *(EightLanes left, EightLanes right) => new(left.Words * right.Words);
 
     public static EightLanes operator &(EightLanes left, EightLanes right) => new(left.Words & right.Words);
@@ -91,10 +108,13 @@ internal readonly record struct EightLanes(Vector512<ulong> Words) : ILanes<Eigh
 
     public static EightLanes operator >>>(EightLanes lanes, int bits) => new(lanes.Words >>> bits);
 
+    public static EightLanes operator <<(EightLanes lanes, int bits) => new(lanes.Words << bits);
+
     public static EightLanes Of(ulong word) => new(Vector512.Create(word));
 
     public static EightLanes Load(ref readonly ulong first) => new(Vector512.LoadUnsafe(in first));
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static EightLanes MultiplyHalves(EightLanes left, EightLanes right) => new(Avx512F.Multiply(left.Words.AsUInt32(), right.Words.AsUInt32()));
 
     public void Store(ref ulong first) => Words.StoreUnsafe(ref first);

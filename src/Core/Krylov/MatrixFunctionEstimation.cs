@@ -116,6 +116,9 @@ public static class MatrixFunctionEstimation
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         options.Validate();
+
+        // A logarithm has eigenvalues of both signs, which a Nyström approximation cannot have.
+        options = logarithm && options.Method == EstimateMethod.XNysTrace ? options with { Method = EstimateMethod.XTrace } : options;
         double cost = DenseRoute.Fits(a, options) ? DenseRoute.Cost(options, CholeskyFunction<T>.PredictWork(a) / (TypicalSteps * DenseRoute.ProductWork(a))) : double.PositiveInfinity;
 
         // The logarithm flattens a spectrum, so that deflation does not pay; the inverse sharpens it.

@@ -4,8 +4,8 @@ namespace RandSimd;
 
 /// <summary>The Hessian of a function at a point, by central differences of its gradient. Made by <see cref="LinearOperator.Hessian"/>.</summary>
 /// <remarks>
-/// Each vector costs two gradients. Inside an estimator each block costs two more, at twice the step: the change measures
-/// the differences' own error, which then goes into the interval.
+/// Each vector costs two gradients. Inside an estimator it costs two more, at twice the step: the change measures
+/// the differences' own error, which goes into the interval together with the gradients' rounding.
 /// </remarks>
 /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
 public readonly ref struct HessianOperator<T> : ITransposableOperator<T>
@@ -44,22 +44,26 @@ public readonly ref struct HessianOperator<T> : ITransposableOperator<T>
         OperatorChecks.Separate(_point.AsBlock(1, Rows), output, "the point");
         using ScratchLease<T> lease = workspace.Reserve(GetScratchLength(input.Width));
         Span<T> direction = workspace.Take<T>(Rows), product = workspace.Take<T>(Rows), check = workspace.Take<T>(Rows);
-        bool measured = workspace.ErrorLog.IsEmpty;
+        double errors = 0, sizes = 0;
         for (int j = 0; j < input.Width && Rows > 0; j++)
         {
             workspace.CancellationToken.ThrowIfCancellationRequested();
             Elementwise.GetColumn(input, j, direction);
             double length = Reductions.Norm<T>(direction.AsBlock(1, Rows)), step = Normalize(direction, length);
-            Differentiate(direction, step, length, product, workspace);
+            double rounding = Differentiate(direction, step, length, product, workspace);
             Elementwise.SetColumn<T>(output, j, product);
-            if (!measured && length > 0)
+            if (!workspace.ErrorLog.IsEmpty && length > 0)
             {
                 Differentiate(direction, 2 * step, length, check, workspace);
                 TensorPrimitives.Subtract<T>(check, product, check);
-                double change = Reductions.Norm<T>(check.AsBlock(1, Rows));
-                workspace.ErrorLog[0].Add(change == 0 ? 0 : change / Reductions.Norm<T>(product.AsBlock(1, Rows)));
-                measured = true;
+                errors += (Reductions.Norm<T>(check.AsBlock(1, Rows)) + rounding) / length;
+                sizes += Reductions.Norm<T>(product.AsBlock(1, Rows)) / length;
             }
+        }
+
+        if (errors != 0)
+        {
+            workspace.ErrorLog[0].Add(errors / sizes);
         }
     }
 
@@ -79,7 +83,8 @@ public readonly ref struct HessianOperator<T> : ITransposableOperator<T>
         return _relativeStep * reach;
     }
 
-    private void Differentiate(ReadOnlySpan<T> direction, double step, double length, Span<T> product, Workspace<T> workspace)
+    /// <summary>Returns how far the gradients' rounding may move the product.</summary>
+    private double Differentiate(ReadOnlySpan<T> direction, double step, double length, Span<T> product, Workspace<T> workspace)
     {
         Span<T> moved = workspace.Take<T>(Rows), behind = workspace.Take<T>(Rows);
 
@@ -92,5 +97,6 @@ public readonly ref struct HessianOperator<T> : ITransposableOperator<T>
         _gradient(moved, behind);
         TensorPrimitives.Subtract<T>(product, behind, product);
         TensorPrimitives.Multiply<T>(product, T.CreateTruncating(length / (2 * step)), product);
+        return Precision.Epsilon<T>() * Reductions.Norm<T>(behind.AsBlock(1, Rows)) * length / (2 * step);
     }
 }

@@ -121,7 +121,10 @@ public static class MatrixProducts
         double leftUnit = a.SquareColumns(sizes, default, workspace), rightUnit = b.Transposed.SquareColumns(factors, default, workspace);
         for (int k = 0; k < sizes.Length; k++)
         {
-            sizes[k] = Math.Sqrt(sizes[k]) * Math.Sqrt(factors[k]);
+            // A square may have vanished beside the matrix's largest entry, and still meet a large one in the other factor.
+            const double Vanished = 1e-295;
+            bool excluded = sizes[k] * factors[k] == 0 && options.Distribution?.GetProbability(k) == 0;
+            sizes[k] = excluded ? 0 : Math.Sqrt(sizes[k] + Vanished) * Math.Sqrt(factors[k] + Vanished);
         }
 
         factors.Clear();

@@ -75,11 +75,13 @@ public abstract class Sketch
     /// <summary>The kind, the shape and the seed.</summary>
     public override string ToString() => Header.ToString();
 
+    internal bool CanTake(Sketch other) => Accepts(other.Header);
+
     /// <summary>Refuses a sketch that cannot be combined with this one.</summary>
     internal Sketch Checked(Sketch other)
     {
         ArgumentNullException.ThrowIfNull(other);
-        return Accepts(other.Header) ? other : throw new ArgumentException($"The sketches differ in kind, shape or seed: one is {this}, and the other {other}.", nameof(other));
+        return CanTake(other) ? other : throw new ArgumentException($"The sketches differ in kind, shape or seed: one is {this}, and the other {other}.", nameof(other));
     }
 
     private protected static void Combine<T>(Span<T> own, ReadOnlySpan<T> other, bool subtract)

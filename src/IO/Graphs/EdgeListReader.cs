@@ -9,11 +9,16 @@ internal static class EdgeListReader
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static int Read(Source source, EdgeListLayout layout, EdgeSink sink)
     {
+        if (layout.IsBipartite && sink.FixedVertexCount is not null)
+        {
+            throw source.Error($"the graph is bipartite and numbers each side from 1, so its vertices cannot be 0 to N − 1.");
+        }
+
         layout.NoteGuesses();
         LineReader lines = source.Lines;
         lines.Separator = layout.Separator;
         (int first, int second) = layout.Columns;
-        var names = new VertexNames();
+        VertexNames names = sink.Names;
         long edges = 0, comments = 0, firstLine = layout.FirstLine;
         bool further = second > 1, lookAlikes = false;
         while (lines.Next(out Fields fields))
@@ -26,9 +31,9 @@ internal static class EdgeListReader
             else if (lines.Number >= firstLine && !LineReader.IsOnlySeparators(fields.Rest))
             {
                 Skip(ref fields, first);
-                int from = sink.Vertex(ref fields, names, "first vertex");
+                int from = sink.Vertex(ref fields, "first vertex");
                 Skip(ref fields, second - first - 1);
-                sink.Add(from, layout.IsBipartite ? names.Find(-fields.Integer("second vertex", 1, long.MaxValue)) : sink.Vertex(ref fields, names, "second vertex"));
+                sink.Add(from, layout.IsBipartite ? names.Find(-fields.Integer("second vertex", 1, long.MaxValue)) : sink.Vertex(ref fields, "second vertex"), 1);
                 further |= !fields.IsAtEnd;
                 edges++;
             }

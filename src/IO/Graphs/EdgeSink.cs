@@ -8,10 +8,13 @@ internal abstract class EdgeSink
     /// <summary>If set, an edge list's ids are the vertices themselves, from 0 up to this count. Otherwise they are numbered as they first appear.</summary>
     public int? FixedVertexCount { get; init; }
 
-    public abstract void Add(int source, int target);
+    public VertexNames Names { get; } = new();
+
+    /// <summary>The delta is 1, or −1 for a deletion.</summary>
+    public abstract void Add(int source, int target, int delta);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Vertex(ref Fields fields, VertexNames names, string what) => FixedVertexCount is { } count ? (int)fields.Integer(what, 0, count - 1) : names.Read(ref fields, what);
+    public int Vertex(ref Fields fields, string what) => FixedVertexCount is { } count ? (int)fields.Integer(what, 0, count - 1) : Names.Read(ref fields, what);
 }
 
 /// <summary>Gathers the edges, and says what was dropped to make the graph simple.</summary>
@@ -22,7 +25,7 @@ internal sealed class EdgeCollector(Source file) : EdgeSink, IDisposable
     private long _loops;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Add(int source, int target)
+    public override void Add(int source, int target, int delta)
     {
         _loops += source == target ? 1 : 0;
         _sources.Add(source);

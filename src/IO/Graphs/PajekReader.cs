@@ -39,7 +39,7 @@ internal static class PajekReader
                 int from = (int)fields.Integer("vertex", 1, vertices) - 1;
                 for (bool more = !list || !fields.IsAtEnd; more; more = list && !fields.IsAtEnd)
                 {
-                    sink.Add(from, (int)fields.Integer("vertex", 1, vertices) - 1);
+                    sink.Add(from, (int)fields.Integer("vertex", 1, vertices) - 1, 1);
                 }
 
                 further |= !fields.IsAtEnd;
@@ -62,7 +62,7 @@ internal static class PajekReader
         {
             if (fields.Number<double>("entry") is not 0 and var weight)
             {
-                sink.Add(row, column);
+                sink.Add(row, column, 1);
                 weighted |= weight != 1;
             }
         }

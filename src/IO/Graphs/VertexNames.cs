@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Text;
@@ -18,6 +19,19 @@ internal sealed class VertexNames
     public int Count { get; private set; }
 
     public bool HasText => _names.Count > 0;
+
+    /// <summary>Each vertex's id, as text.</summary>
+    public string[] List()
+    {
+        string[] list = new string[Count];
+        IEnumerable<(long Id, int Vertex)> numbers = _direct.Select((vertex, id) => ((long)id, vertex - 1)).Where(pair => pair.Item2 >= 0).Concat(_numbers.Select(pair => (pair.Key, pair.Value)));
+        foreach ((string name, int vertex) in numbers.Select(pair => (pair.Id.ToString(CultureInfo.InvariantCulture), pair.Vertex)).Concat(_names.Select(pair => (pair.Key, pair.Value))))
+        {
+            list[vertex] = name;
+        }
+
+        return list;
+    }
 
     /// <summary>Reads the next field as a vertex.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -12,7 +12,7 @@ internal sealed class Source : IDisposable
     [
         ("PK\u0003\u0004", "a spreadsheet or a zip archive"), ("\u00D0\u00CF\u0011\u00E0", "an old Excel or Office file"), ("%PDF-", "a PDF"), ("\u0089HDF", "HDF5"),
         ("MATLAB 5.0 MAT", "a MATLAB file"), ("PAR1\u0015", "Parquet"), ("\u00FD7zXZ", "packed by xz"), ("(\u00B5/\u00FD", "packed by zstd"), ("BZh91AY&SY", "packed by bzip2"),
-        ("\u0093NUMPY", "a NumPy array"),
+        ("\u0093NUMPY", "a NumPy array"), ("\u0089RSIMD", "a saved sketch"),
     ];
 
     private readonly Stream? _owned;
@@ -43,7 +43,10 @@ internal sealed class Source : IDisposable
     /// <summary>The text, by lines. Once they are asked for, <see cref="Bytes"/> is theirs.</summary>
     public LineReader Lines => _lines ??= new LineReader(this, OpenText());
 
-    public static Source Open(string path, ReadOptions? options) => new(File.OpenRead(path), path, options, owns: true);
+    public static Source Open(string path, ReadOptions? options) => Own(File.OpenRead(path), path, options);
+
+    /// <summary>Closes the stream when it is disposed.</summary>
+    public static Source Own(Stream stream, string name, ReadOptions? options) => new(stream, name, options, owns: true);
 
     /// <summary>Leaves the stream open.</summary>
     public static Source Over(Stream stream, string name, ReadOptions? options)

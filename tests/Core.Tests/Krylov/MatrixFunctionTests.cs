@@ -16,7 +16,6 @@ public class MatrixFunctionTests
     [MemberData(nameof(TraceTests.Sampling), MemberType = typeof(TraceTests))]
     public void IntervalsHoldForEveryMethod(EstimateMethod method)
     {
-        // The scale makes the logarithm positive definite, as XNysTrace needs.
         DelegateOperator<double> a = Spectra.Hidden<double>(Graded, 1e8);
         Estimate[] logs = Spectra.OverSeeds(60, seed => a.EstimateLogDeterminant(Sampled with { Method = method, Seed = seed }));
         Estimate[] inverses = Spectra.OverSeeds(60, seed => a.EstimateInverseTrace(Sampled with { Method = method, Seed = seed }));

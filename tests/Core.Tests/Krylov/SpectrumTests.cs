@@ -40,6 +40,38 @@ public class SpectrumTests
     }
 
     [Fact]
+    public void ASampledCountTakesInTheEigenvaluesOnAnEnd()
+    {
+        double[] diagonal = [.. Enumerable.Range(0, 3000).Select(i => i % 10 == 0 ? 0 : i % 10 == 1 ? 2 : 0.5 + (i / 3000.0))];
+        Assert.All(new[] { (0.0, 0.1, 300), (0.0, 2.0, 3000), (1.9, 2.0, 300) }, range =>
+        {
+            Estimate count = LinearOperator.Diagonal<double>(diagonal).EstimateEigenvalueCount(range.Item1, range.Item2, Sampled);
+            Assert.True(Math.Abs(count.Value - range.Item3) < 3 && count.High >= range.Item3 && count.Low <= range.Item3 - 300, count.ToString());
+        });
+    }
+
+    [Fact]
+    public void AsymmetryThatIsLetPassWidensTheInterval() =>
+        Assert.True(LinearOperator.Dense<double>(3, 3, [1e12, 0, 0, 0, 1, 0, 0, 0.9, 1]).EstimateEigenvalueCount(0.9, 1.1).Contains(2));
+
+    [Theory]
+    [MemberData(nameof(TraceTests.Sampling), MemberType = typeof(TraceTests))]
+    public void AMatrixOfLowRankHasItsNorms(EstimateMethod method)
+    {
+        var ones = new DenseMatrix<double>(400, 300, Enumerable.Repeat(0.1, 120_000).ToArray());
+        var single = new DenseMatrix<float>(400, 300, Enumerable.Repeat(0.1f, 120_000).ToArray());
+        foreach (double p in new[] { 1, 3 })
+        {
+            Estimate[] runs = Spectra.OverSeeds(20, seed => seed % 2 == 0
+                ? ones.EstimateSchattenNorm(p, new() { Method = method, MatVecs = 30, Seed = seed })
+                : single.EstimateSchattenNorm(p, new() { Method = method, MatVecs = 30, Seed = seed }));
+            Assert.InRange(runs.Count(run => run.Contains(Math.Sqrt(1200))), 18, 20);
+        }
+
+        Assert.Equal(Math.Sqrt(1200), ones.EstimateSchattenNorm(0.1, new() { Method = EstimateMethod.Exact }).Value, 1e-9);
+    }
+
+    [Fact]
     public void ADensityHoldsEachBinAndAddsUpToOne()
     {
         DelegateOperator<double> a = Spectra.Hidden<double>(Entries, 1e9);

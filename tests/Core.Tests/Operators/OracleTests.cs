@@ -72,6 +72,15 @@ public class OracleTests
         CheckHessian<float>(2e-3);
     }
 
+    [Fact]
+    public void AHessianThatDifferencesCannotResolveGetsNoNarrowInterval()
+    {
+        // The barrier −Σ log xᵢ near its wall in the last coordinate, and a gradient that drowns its own change.
+        Estimate barrier = LinearOperator.Hessian<double>([1, 1, 1, 1, 1e-4], (x, g) => System.Numerics.Tensors.TensorPrimitives.Divide(-1, x, g)).EstimateTrace();
+        Estimate drowned = LinearOperator.Hessian<float>(new float[300], (x, g) => System.Numerics.Tensors.TensorPrimitives.Add(x, 1e6f, g)).EstimateTrace();
+        Assert.True(barrier.Contains(1e8 + 4) && drowned.Contains(300), $"{barrier}; {drowned}");
+    }
+
     /// <summary>f = Σ exp(xᵢ) + (Σ xᵢ)² / 2n has the Hessian diag(exp x) + 11ᵀ/n.</summary>
     private static void CheckHessian<T>(double accuracy)
         where T : unmanaged, IFloatingPointIeee754<T>

@@ -63,7 +63,9 @@ public class MatrixProductTests
     {
         double[,] c = { { 7 } };
         var options = new SamplingOptions { Samples = 2 };
-        Assert.Equal((0, 0), (LinearOperator.Dense<double>(1, 2, [0, 1]).EstimateProduct(LinearOperator.Dense<double>(2, 1, [1, 0]), c, options).ErrorBound, c[0, 0]));
+        Assert.InRange(LinearOperator.Dense<double>(1, 2, [0, 1]).EstimateProduct(LinearOperator.Dense<double>(2, 1, [1, 0]), c, options).ErrorBound + c[0, 0], 0, 1e-100);
+        LinearOperator.Dense<double>(1, 2, [1e-100, 1e100]).EstimateProduct(LinearOperator.Dense<double>(2, 1, [1e100, 1e-100]), c, options);
+        Assert.Equal(2, c[0, 0], 1e-9);
 
         // The repeats add up to 2 before the column's length is taken.
         double huge = Math.ScaleB(1, 700), bound = LinearOperator.Csr<double>(1, 1, [0, 2], [0, 0], [5, -3]).EstimateProduct(LinearOperator.Dense<double>(1, 1, [huge]), c, options).ErrorBound;

@@ -23,6 +23,9 @@ internal ref struct BlockLanczos<T>
     {
         int width = x.Width;
         _matrix = matrix;
+
+        // Vectors from the null space would not show how large the rounding of their products is.
+        Norm = matrix.LeastNorm;
         _product = workspace.Take(x.Height, width);
         _previous = workspace.Take(x.Height, width);
         Current = workspace.Take(x.Height, width);
@@ -55,13 +58,13 @@ internal ref struct BlockLanczos<T>
 
     public int Steps { get; private set; }
 
-    /// <summary>A bound on ‖T‖ over all lanes.</summary>
+    /// <summary>A bound on ‖T‖ over all lanes, and at least what is known of ‖M‖.</summary>
     public double Norm { get; private set; }
 
     /// <summary>How far rounding may have moved an eigenvalue.</summary>
     public readonly double Perturbation => 2 * _matrix.Epsilon * Norm;
 
-    public readonly RitzError RitzError => new(Norm, Perturbation, (2 * _matrix.Epsilon * Math.Sqrt(Steps)) + Precision.SumError<T>(_product.Height));
+    public readonly RitzError RitzError => new(Norm, Perturbation, (2 * _matrix.Epsilon * Math.Sqrt(Steps)) + Precision.SumError<T>(_product.Height), _matrix.IsSemidefinite);
 
     public readonly bool IsRunning => Lengths.ContainsAnyExcept(0);
 

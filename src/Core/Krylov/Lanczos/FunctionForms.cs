@@ -54,7 +54,9 @@ internal readonly ref struct FunctionForms<T>(OperatorRef<T> a, ScaledMatrix<T> 
     {
         for (int i = 0; i < totals.Length; i++)
         {
-            if (!(totals[i].Truncation <= Math.Max(Allowance(_matrix.ToScaled(_functions[i]), totals[i], sampled), totals[i].Rounding)))
+            // A count's rounding lies on one side only, and leaves the value as good as its truncation.
+            double rounding = _functions[i].Kind == FunctionKind.Count ? 0 : totals[i].Rounding;
+            if (!(totals[i].Truncation <= Math.Max(Allowance(_matrix.ToScaled(_functions[i]), totals[i], sampled), rounding)))
             {
                 return false;
             }

@@ -7,13 +7,13 @@ namespace RandSimd;
 /// </remarks>
 internal static class IntervalMass
 {
-    /// <summary>The tight bracket, at the price of one rule for each end. Nodes within <paramref name="rounding"/> of an end may lie on either side.</summary>
-    public static Bracket Count(scoped JacobiMatrix t, scoped ref GaussRule rule, in MatrixFunction f, double rounding)
+    /// <summary>The tight bracket, at the price of one rule for each end; and how much of it lies within <paramref name="rounding"/> of an end, so perhaps outside.</summary>
+    public static (Bracket Form, Bracket Rounding) Count(scoped JacobiMatrix t, scoped ref GaussRule rule, in MatrixFunction f, double rounding)
     {
-        (double fromLeast, double fromMost) = ShareBelow(t, ref rule, f.EigenvalueAt(f.Interval.From), rounding);
-        (double toLeast, double toMost) = ShareBelow(t, ref rule, f.EigenvalueAt(f.Interval.To), rounding);
+        (double fromLeast, double fromMost, double onFrom) = AtEnd(t, ref rule, f.EigenvalueAt(f.Interval.From), rounding);
+        (double toLeast, double toMost, double onTo) = AtEnd(t, ref rule, f.EigenvalueAt(f.Interval.To), -rounding);
         double least = Math.Max(toLeast - fromMost, 0), half = Math.Max(toMost - fromLeast - least, 0) / 2;
-        return new Bracket(least + half, half, half);
+        return (new Bracket(least + half, half, half), new Bracket(0, Math.Min(onFrom + onTo, least)));
     }
 
     /// <summary>A bracket around Gauss's value <paramref name="plain"/>, with a smoother value in it. One rule serves every bin.</summary>
@@ -26,27 +26,36 @@ internal static class IntervalMass
 
     private static double MassAt(JacobiMatrix t, double x) => double.IsFinite(x) ? t.At(x).Mass : 0;
 
-    private static (double Least, double Most) ShareBelow(scoped JacobiMatrix t, scoped ref GaussRule rule, double x, double rounding)
+    /// <summary>The share below a point just outside an end. A Ritz value on the end itself is counted in, and its share returned too.</summary>
+    private static (double Least, double Most, double OnEnd) AtEnd(scoped JacobiMatrix t, scoped ref GaussRule rule, double end, double inwards)
     {
-        if (t.At(x + rounding).RitzAbove == t.Size)
+        (double least, double most) = ShareBelow(t, ref rule, end - inwards);
+        if (t.At(end - inwards).RitzAbove == t.At(end + inwards).RitzAbove)
         {
-            return (0, MassAt(t, x + rounding));
+            // Rounding is far finer than the nodes here, so the same bracket serves just inside the end.
+            return (least, most, 0);
         }
 
-        if (t.At(x - rounding).RitzAbove == 0)
+        (double innerLeast, double innerMost) = ShareBelow(t, ref rule, end + inwards);
+        return (least, most, Math.Max(inwards > 0 ? innerMost - most : least - innerLeast, 0));
+    }
+
+    private static (double Least, double Most) ShareBelow(scoped JacobiMatrix t, scoped ref GaussRule rule, double x)
+    {
+        int above = t.At(x).RitzAbove;
+        if (above == 0 || above == t.Size)
         {
-            return (1 - MassAt(t, x - rounding), 1);
+            return above == 0 ? (1 - MassAt(t, x), 1) : (0, MassAt(t, x));
         }
 
         rule.Solve(t, x);
-        double below = 0, at = 0;
-        for (int i = 0; i < rule.Count; i++)
+        double below = 0;
+        for (int i = 0; i < rule.Fixed; i++)
         {
-            bool near = i == rule.Fixed || Math.Abs(rule.Nodes[i] - x) <= rounding;
-            (below, at) = near ? (below, at + rule.Weight(i)) : (below + (rule.Nodes[i] < x ? rule.Weight(i) : 0), at);
+            below += rule.Weight(i);
         }
 
-        return (below, below + at);
+        return (below, below + rule.Weight(rule.Fixed));
     }
 
     /// <summary>

@@ -46,7 +46,7 @@ internal ref struct LaneQuadrature
     {
         if (f.Kind == FunctionKind.Count && !_t.IsComplete)
         {
-            return (IntervalMass.Count(_t, ref _radau, f, _error.Absolute), default);
+            return IntervalMass.Count(_t, ref _radau, f, _error.Absolute);
         }
 
         Bracket gauss = Evaluate(f).Sum, rounding = gauss with { Value = 0 };

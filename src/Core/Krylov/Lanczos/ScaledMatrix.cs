@@ -41,6 +41,7 @@ internal readonly ref struct ScaledMatrix<T>
             throw OperatorException.NotPositiveDefinite();
         }
 
+        (LeastNorm, IsSemidefinite) = (scales ? typical : typical > 0 ? 1 : 0, a.Facts.Floor >= 0);
         CompensatedSum logs = default;
         foreach (T weight in weights)
         {
@@ -63,11 +64,17 @@ internal readonly ref struct ScaledMatrix<T>
     /// <summary>log det D.</summary>
     public double LogWeights { get; }
 
-    /// <summary>The relative error of a product: rounding, and what an inexact operator reports.</summary>
+    /// <summary>The relative error of a product: rounding, what an inexact operator reports, and what asymmetry was let pass.</summary>
     public double Epsilon { get; }
 
     /// <summary>A number safely below M's spectrum, as a kernel or Gram matrix with a shift has; otherwise 0.</summary>
     public double Floor { get; }
+
+    /// <summary>‖M‖ is at least this.</summary>
+    public double LeastNorm { get; }
+
+    /// <summary>Its structure makes it so.</summary>
+    public bool IsSemidefinite { get; }
 
     /// <summary>A's eigenvalues over M's, where the weights are all one number.</summary>
     public double Unit => Weights.IsEmpty ? 1 : Weights[0].ToDouble();
@@ -120,10 +127,11 @@ internal readonly ref struct ScaledMatrix<T>
             Elementwise.Scale(1 / productNorm, cross.AsBlock(1, cross.Length), cross.AsBlock(1, cross.Length), pool: null);
         }
 
-        // Files often hold their two triangles to ten digits or so, which is symmetric enough.
-        double tolerance = Math.Max(Math.Max(1e-9, 200 * Precision.Epsilon<T>()), 30 * log[0].Relative) * probeNorm / Math.Sqrt(size);
-        return SmallMatrix.Symmetrize(cross.AsBlock(TestProbes, TestProbes)) > tolerance
+        // Files often hold their two triangles to ten digits or so, which is symmetric enough; the difference then counts as an error.
+        double asymmetry = SmallMatrix.Symmetrize(cross.AsBlock(TestProbes, TestProbes)) * Math.Sqrt(size) / probeNorm;
+        double noise = Math.Max(200 * Precision.Epsilon<T>(), 30 * log[0].Relative);
+        return asymmetry > Math.Max(1e-9, noise)
             ? throw new OperatorException(OperatorFault.NotSymmetric, "The matrix is not symmetric.")
-            : (productNorm / probeNorm, Precision.Epsilon<T>() + log[0].Relative);
+            : (productNorm / probeNorm, Precision.Epsilon<T>() + log[0].Relative + (asymmetry > noise ? asymmetry * Math.Sqrt(size) : 0));
     }
 }

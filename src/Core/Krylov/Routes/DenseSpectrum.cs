@@ -49,7 +49,9 @@ internal readonly struct DenseSpectrum<T>(OperatorRef<T> source, bool isFactor)
         double magnitude = 0;
         foreach (double value in values)
         {
-            Bracket term = isFactor ? f.Around(value * value, error * ((2 * value) + error)) : f.Around(value, error);
+            // A singular value at rounding level is most likely 0, and under a low power the difference is large.
+            double root = value > error ? value : 0;
+            Bracket term = isFactor ? f.Around(root * root, (value - root + error) * (value + root + error)) : f.Around(value, error);
             errors += term;
             sum.Add(term.Value);
             magnitude += Math.Abs(term.Value);

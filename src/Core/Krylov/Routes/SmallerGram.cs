@@ -44,7 +44,7 @@ internal readonly struct SmallerGram<T>(OperatorRef<T> tall, OperatorRef<T> wide
     }
 
     static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, EntrySum<T> sum) =>
-        new(HasEntries: false, 2 * DenseRoute.ProductWork(OperatorFacts.Self<SmallerGram<T>>(ref self).TallFactor.Source));
+        new(HasEntries: false, 2 * DenseRoute.ProductWork(OperatorFacts.Self<SmallerGram<T>>(ref self).TallFactor.Source), Floor: 0);
 
     /// <summary>An operator divided by the unit.</summary>
     internal readonly struct Factor(OperatorRef<T> source, double unit) : ILinearOperator<T>

@@ -115,19 +115,12 @@ public sealed class ConnectivitySketch : Sketch
         }
 
         var search = new Boruvka(_code);
-        bool[] open = new bool[VertexCount];
         int[] next = new int[VertexCount];
         for (int round = 0; round <= Rounds; round++)
         {
-            // After the last round any buckets still show whether a component is whole, but they may not be drawn from again.
             cancellationToken.ThrowIfCancellationRequested();
-            SumComponents(search.Roots, round % Rounds, next, (root, sum) =>
-            {
-                open[root] = sum.ContainsAnyExcept(0);
-                search.Visit(root, round < Rounds ? sum : default);
-            });
-            search.Advance(open);
-            if (!search.Roots.AsSpan().ContainsAnyExcept(-1))
+            SumComponents(search.Roots, round % Rounds, next, (root, sum) => search.Visit(root, sum, mayDraw: round < Rounds));
+            if (!search.TryAdvance())
             {
                 return search.ToComponents();
             }
@@ -138,6 +131,9 @@ public sealed class ConnectivitySketch : Sketch
 
     /// <inheritdoc/>
     public override ConnectivitySketch CreateEmpty() => new(Header, null);
+
+    /// <summary>A whole sketch that can be combined only with those of the same <see cref="SketchHeader.Naming"/>.</summary>
+    internal static ConnectivitySketch ForNames(int vertexCount, ulong naming, ulong seed, int? rounds) => new(HeaderFor(vertexCount, 0, vertexCount, seed, rounds) with { Naming = naming }, null);
 
     private protected override bool Accepts(SketchHeader other) => other with { Shape = other.Shape with { Third = FirstVertex, Fourth = HeldCount } } == Header
         && other.Shape.Third >= FirstVertex && other.Shape.Third + other.Shape.Fourth <= FirstVertex + HeldCount;

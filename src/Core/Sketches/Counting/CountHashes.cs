@@ -3,34 +3,33 @@ using System.Runtime.Intrinsics.X86;
 
 namespace RandSimd;
 
-/// <summary>Where a key goes in each row of a CountSketch. A place is twice the bucket, plus 1 if the sign is negative. All of this is part of the saved format.</summary>
+/// <summary>Where a key goes in each row of a CountSketch. All of this is part of the saved format.</summary>
 /// <remarks>
-/// A key is first mixed, which breaks up patterns. Buckets are multiply-shift hashes of its two halves, and so pairwise independent.
-/// Signs are cubics modulo 2³¹ − 1 in one more such hash, and so four-wise independent, as norms and inner products need.
+/// A key is first mixed, which breaks up patterns. Buckets are pair-multiply-shift hashes of its two halves (Thorup), and so pairwise
+/// independent. Signs are cubics modulo 2³¹ − 1 in one more such hash, and so four-wise independent, as norms and inner products need.
 /// </remarks>
 internal sealed class CountHashes
 {
     public const int MaxDepth = 64;
-    public const int Batch = 256;
-
-    /// <summary>The words that a batch of keys takes once it is prepared.</summary>
-    public const int PreparedLength = 4 * Batch;
 
     private const int MaxWidth = 1 << 30;
     private const ulong Prime = int.MaxValue;
     private const int WordsPerRow = 7;
 
-    // Three words for the shared hash; then for each row three for its bucket and four for its sign.
-    private readonly ulong[] _factors;
+    private readonly (ulong High, ulong Low, ulong Offset) _shared;
+
+    // Each of a row's seven words has a run of its own, so that rows can be loaded into lanes.
+    private readonly ulong[] _factors = new ulong[WordsPerRow * MaxDepth];
 
     public CountHashes(SketchHeader header)
     {
         (Width, Depth) = (header.Shape.First, header.Shape.Second);
-        _factors = new ulong[3 + (WordsPerRow * Depth)];
-        new WordStream(header.Seed, StreamId.CountSketch).Fill(_factors, 0);
-        for (int i = 3; i < _factors.Length; i++)
+        var random = new WordStream(header.Seed, StreamId.CountSketch);
+        _shared = (random[0], random[1], random[2]);
+        for (int i = 0; i < _factors.Length; i++)
         {
-            _factors[i] = (i - 3) % WordsPerRow < 3 ? _factors[i] : _factors[i] % Prime;
+            (int word, int row) = Math.DivRem(i, MaxDepth);
+            _factors[i] = word < 3 ? random[3 + (WordsPerRow * row) + word] : random[3 + (WordsPerRow * row) + word] % Prime;
         }
     }
 
@@ -47,54 +46,61 @@ internal sealed class CountHashes
         return width * depth;
     }
 
-    /// <summary>One key's place in as many rows as there is room for.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Locate(long key, Span<int> places)
+    /// <summary>One key's place in each row: twice the bucket, plus 1 if the sign is negative. The room is <see cref="MaxDepth"/> words.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Span<ulong> Locate(long key, Span<ulong> room)
     {
-        Expand(new OneLane((ulong)key), out OneLane mixed, out OneLane x, out OneLane square, out OneLane cube);
-        for (int row = 0; row < places.Length; row++)
-        {
-            places[row] = (int)Place(new Row<OneLane>(this, row), mixed, x, square, cube).Word;
-        }
-    }
-
-    /// <summary>Does for up to a batch of keys what all rows share.</summary>
-    public void Prepare(ReadOnlySpan<long> keys, Span<ulong> prepared)
-    {
-        System.Runtime.InteropServices.MemoryMarshal.Cast<long, ulong>(keys).CopyTo(prepared[..PreparedLength][..Batch]);
+        ref ulong places = ref room[..MaxDepth][0];
         if (Simd.HasEightLanes)
         {
-            Prepare<EightLanes>(ref prepared[0], keys.Length);
+            Locate<EightLanes>(key, ref places);
         }
         else if (Avx2.IsSupported)
         {
-            Prepare<FourLanes>(ref prepared[0], keys.Length);
+            Locate<FourLanes>(key, ref places);
         }
         else
         {
-            Prepare<OneLane>(ref prepared[0], keys.Length);
+            Locate<OneLane>(key, ref places);
         }
+
+        return room[..Depth];
     }
 
-    /// <summary>The places of prepared keys in one row. There must be room for a whole batch.</summary>
-    public void Locate(int row, Span<ulong> prepared, int count, Span<ulong> places)
+    /// <summary>The halves of the mixed key.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static (TLanes High, TLanes Low) Split<TLanes>(TLanes key)
+        where TLanes : struct, ILanes<TLanes>
     {
-        ref ulong first = ref prepared[..PreparedLength][0], target = ref places[..Batch][0];
-        if (Simd.HasEightLanes)
-        {
-            Locate<EightLanes>(row, ref first, count, ref target);
-        }
-        else if (Avx2.IsSupported)
-        {
-            Locate<FourLanes>(row, ref first, count, ref target);
-        }
-        else
-        {
-            Locate<OneLane>(row, ref first, count, ref target);
-        }
+        TLanes mixed = WordStream.MixLanes(key);
+        return (mixed >>> 32, mixed & TLanes.Of(uint.MaxValue));
     }
 
-    /// <summary>Congruent modulo 2³¹ − 1, and at most 6 above it.</summary>
+    /// <summary>The 31-bit hash that every row's sign is a cubic in.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public TLanes Share<TLanes>(TLanes high, TLanes low)
+        where TLanes : struct, ILanes<TLanes> => (((high + TLanes.Of(_shared.High)) * (low + TLanes.Of(_shared.Low))) + TLanes.Of(_shared.Offset)) >>> 33;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static (TLanes Square, TLanes Cube) Raise<TLanes>(TLanes x)
+        where TLanes : struct, ILanes<TLanes>
+    {
+        TLanes square = Reduce(TLanes.MultiplyHalves(x, x));
+        return (square, Reduce(TLanes.MultiplyHalves(square, x)));
+    }
+
+    /// <summary>One row's hash functions, in every lane.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Row<TLanes> GetRow<TLanes>(int row)
+        where TLanes : struct, ILanes<TLanes>
+    {
+        ulong[] words = _factors;
+        return new(
+            TLanes.Of(words[row]), TLanes.Of(words[MaxDepth + row]), TLanes.Of(words[(2 * MaxDepth) + row]), TLanes.Of((ulong)Width),
+            TLanes.Of(words[(3 * MaxDepth) + row]), TLanes.Of(words[(4 * MaxDepth) + row]), TLanes.Of(words[(5 * MaxDepth) + row]), TLanes.Of(words[(6 * MaxDepth) + row]));
+    }
+
+    /// <summary>Congruent modulo 2³¹ − 1, and at most 2 above it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static TLanes Reduce<TLanes>(TLanes x)
         where TLanes : struct, ILanes<TLanes>
@@ -103,73 +109,40 @@ internal sealed class CountHashes
         return (x & TLanes.Of(Prime)) + (x >>> 31);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static TLanes Place<TLanes>(in Row<TLanes> row, TLanes mixed, TLanes x, TLanes square, TLanes cube)
-        where TLanes : struct, ILanes<TLanes>
-    {
-        TLanes hash = (row.Low * (mixed & TLanes.Of(uint.MaxValue))) + (row.High * (mixed >>> 32)) + row.Offset;
-        TLanes bucket = TLanes.MultiplyHalves(hash >>> 32, row.Width) >>> 32;
-        TLanes cubic = row.Constant + TLanes.MultiplyHalves(row.Linear, x) + TLanes.MultiplyHalves(row.Quadratic, square) + TLanes.MultiplyHalves(row.Cubic, cube);
-        return bucket + bucket + (Reduce(cubic) & TLanes.Of(1));
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Expand<TLanes>(TLanes key, out TLanes mixed, out TLanes x, out TLanes square, out TLanes cube)
-        where TLanes : struct, ILanes<TLanes>
-    {
-        mixed = WordStream.MixLanes(key);
-        x = ((TLanes.Of(_factors[0]) * (mixed & TLanes.Of(uint.MaxValue))) + (TLanes.Of(_factors[1]) * (mixed >>> 32)) + TLanes.Of(_factors[2])) >>> 33;
-        square = Reduce(TLanes.MultiplyHalves(x, x));
-        cube = Reduce(TLanes.MultiplyHalves(square, x));
-    }
-
-    // The last lanes may run on past the count, within the batch.
+    /// <summary>With a row in each lane.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Prepare<TLanes>(ref ulong prepared, int count)
+    private void Locate<TLanes>(long key, ref ulong places)
         where TLanes : struct, ILanes<TLanes>
     {
-        for (nint i = 0; i < count; i += TLanes.Count)
+        (OneLane high, OneLane low) = Split(new OneLane((ulong)key));
+        OneLane x = Share(high, low);
+        (OneLane square, OneLane cube) = Raise(x);
+        var spread = new Key<TLanes>(TLanes.Of(high.Word), TLanes.Of(low.Word), TLanes.Of(x.Word), TLanes.Of(square.Word), TLanes.Of(cube.Word));
+        for (int first = 0; first < Depth; first += TLanes.Count)
         {
-            ref ulong at = ref Unsafe.Add(ref prepared, i);
-            Expand(TLanes.Load(in at), out TLanes mixed, out TLanes x, out TLanes square, out TLanes cube);
-            mixed.Store(ref at);
-            x.Store(ref Unsafe.Add(ref at, Batch));
-            square.Store(ref Unsafe.Add(ref at, 2 * Batch));
-            cube.Store(ref Unsafe.Add(ref at, 3 * Batch));
+            ref ulong at = ref _factors[first];
+            var rows = new Row<TLanes>(
+                TLanes.Load(in at), TLanes.Load(in Unsafe.Add(ref at, MaxDepth)), TLanes.Load(in Unsafe.Add(ref at, 2 * MaxDepth)), TLanes.Of((ulong)Width),
+                TLanes.Load(in Unsafe.Add(ref at, 3 * MaxDepth)), TLanes.Load(in Unsafe.Add(ref at, 4 * MaxDepth)), TLanes.Load(in Unsafe.Add(ref at, 5 * MaxDepth)), TLanes.Load(in Unsafe.Add(ref at, 6 * MaxDepth)));
+            ((rows.Bucket(spread) << 1) + rows.Sign(spread)).Store(ref Unsafe.Add(ref places, first));
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Locate<TLanes>(int index, ref ulong prepared, int count, ref ulong places)
+    /// <summary>A mixed key's halves, and three powers of its shared hash.</summary>
+    internal readonly record struct Key<TLanes>(TLanes High, TLanes Low, TLanes X, TLanes Square, TLanes Cube);
+
+    internal readonly record struct Row<TLanes>(TLanes High, TLanes Low, TLanes Offset, TLanes Width, TLanes Constant, TLanes Linear, TLanes Quadratic, TLanes Cubic)
         where TLanes : struct, ILanes<TLanes>
     {
-        var row = new Row<TLanes>(this, index);
-        for (nint i = 0; i < count; i += TLanes.Count)
-        {
-            ref ulong at = ref Unsafe.Add(ref prepared, i);
-            Place(row, TLanes.Load(in at), TLanes.Load(in Unsafe.Add(ref at, Batch)), TLanes.Load(in Unsafe.Add(ref at, 2 * Batch)), TLanes.Load(in Unsafe.Add(ref at, 3 * Batch)))
-                .Store(ref Unsafe.Add(ref places, i));
-        }
-    }
-
-    private readonly struct Row<TLanes>
-        where TLanes : struct, ILanes<TLanes>
-    {
-        public readonly TLanes Low;
-        public readonly TLanes High;
-        public readonly TLanes Offset;
-        public readonly TLanes Constant;
-        public readonly TLanes Linear;
-        public readonly TLanes Quadratic;
-        public readonly TLanes Cubic;
-        public readonly TLanes Width;
-
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public Row(CountHashes hashes, int row)
+        public TLanes Bucket(in Key<TLanes> key) => TLanes.MultiplyHalves((((key.High + High) * (key.Low + Low)) + Offset) >>> 32, Width) >>> 32;
+
+        /// <summary>1 if the cubic lies in the upper half of the field. 2³³ + 4 is 2⁶⁴ over the prime, so the wrapping product holds that fraction, to 2⁻²⁹.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public TLanes Sign(in Key<TLanes> key)
         {
-            ReadOnlySpan<ulong> words = hashes._factors.AsSpan(3 + (WordsPerRow * row), WordsPerRow);
-            (Low, High, Offset, Width) = (TLanes.Of(words[0]), TLanes.Of(words[1]), TLanes.Of(words[2]), TLanes.Of((ulong)hashes.Width));
-            (Constant, Linear, Quadratic, Cubic) = (TLanes.Of(words[3]), TLanes.Of(words[4]), TLanes.Of(words[5]), TLanes.Of(words[6]));
+            TLanes cubic = Constant + TLanes.MultiplyHalves(Linear, key.X) + TLanes.MultiplyHalves(Quadratic, key.Square) + TLanes.MultiplyHalves(Cubic, key.Cube);
+            return ((cubic << 33) + (cubic << 2)) >>> 63;
         }
     }
 }

@@ -1,4 +1,6 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace RandSimd;
 
@@ -6,114 +8,84 @@ namespace RandSimd;
 internal readonly ref struct CountRows<T>(CountHashes hashes, Span<T> counters)
     where T : unmanaged, INumber<T>
 {
-    private const int Batch = CountHashes.Batch;
-
     public Span<T> Counters { get; } = counters[..(hashes.Width * hashes.Depth)];
 
-    [SkipLocalsInit]
-    public void Update(long key, T delta)
-    {
-        Span<int> places = stackalloc int[CountHashes.MaxDepth];
-        hashes.Locate(key, places[..hashes.Depth]);
-        Update(places[..hashes.Depth], delta);
-    }
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static T Signed(T value, ulong place) => value * T.CreateTruncating(1 - (2 * ((int)place & 1)));
 
-    public void Update(scoped ReadOnlySpan<int> places, T delta)
-    {
-        for (int row = 0; row < places.Length; row++)
-        {
-            Counters[(row * hashes.Width) + (places[row] >> 1)] += Signed(delta, places[row]);
-        }
-    }
+    /// <summary>From the one or two middle votes, without overflow; adding zero turns −0 into 0.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static T Median(T low, T high, int depth) => depth % 2 == 1 || low == high ? low + T.Zero
+        : typeof(T) == typeof(long) ? T.CreateTruncating(((Int128)long.CreateTruncating(low) + long.CreateTruncating(high)) / 2)
+        : (low / T.CreateTruncating(2)) + (high / T.CreateTruncating(2));
 
-    /// <summary>A single delta serves every key. Each counter gets its terms in the order of the keys, as single updates would give them.</summary>
     [SkipLocalsInit]
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Update(long key, T delta) => Update(hashes.Locate(key, stackalloc ulong[CountHashes.MaxDepth]), delta);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Update(scoped ReadOnlySpan<ulong> places, T delta)
+    {
+        for (int row = 0; row < places.Length; row++)
+        {
+            Counters[(row * hashes.Width) + (int)(places[row] >> 1)] += Signed(delta, places[row]);
+        }
+    }
+
+    /// <summary>A single delta serves every key.</summary>
     public void Update(scoped ReadOnlySpan<long> keys, scoped ReadOnlySpan<T> deltas)
     {
-        Span<ulong> prepared = stackalloc ulong[CountHashes.PreparedLength], places = stackalloc ulong[Batch];
-
-        // Each delta and its negative, for a place's last bit to choose from.
-        Span<T> signed = stackalloc T[2 * Batch];
-        for (int done = 0, count; done < keys.Length; done += count)
+        if (Simd.HasEightLanes)
         {
-            count = Math.Min(Batch, keys.Length - done);
-            for (int i = 0; i < count && (done == 0 || deltas.Length > 1); i++)
-            {
-                T delta = deltas[deltas.Length > 1 ? done + i : 0];
-                (signed[2 * i], signed[(2 * i) + 1]) = (delta, -delta);
-            }
-
-            hashes.Prepare(keys.Slice(done, count), prepared);
-            for (int row = 0; row < hashes.Depth; row++)
-            {
-                hashes.Locate(row, prepared, count, places);
-                Scatter(places[..count], ref signed[0], ref Counters[row * hashes.Width]);
-            }
+            CountBatches<T, EightLanes>.Update(hashes, Counters, keys, deltas);
+        }
+        else if (Avx2.IsSupported)
+        {
+            CountBatches<T, FourLanes>.Update(hashes, Counters, keys, deltas);
+        }
+        else
+        {
+            CountBatches<T, OneLane>.Update(hashes, Counters, keys, deltas);
         }
     }
 
     [SkipLocalsInit]
-    public T Estimate(long key)
-    {
-        Span<int> places = stackalloc int[CountHashes.MaxDepth];
-        hashes.Locate(key, places[..hashes.Depth]);
-        return Estimate(places[..hashes.Depth]);
-    }
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public T Estimate(long key) => Estimate(hashes.Locate(key, stackalloc ulong[CountHashes.MaxDepth]));
 
     [SkipLocalsInit]
-    public T Estimate(scoped ReadOnlySpan<int> places)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public T Estimate(scoped ReadOnlySpan<ulong> places)
     {
-        Span<T> votes = stackalloc T[CountHashes.MaxDepth];
+        // Insertion by a vector's minimum and maximum has no branch to mispredict.
+        Span<Vector128<T>> votes = stackalloc Vector128<T>[CountHashes.MaxDepth];
         for (int row = 0; row < places.Length; row++)
         {
-            // Insertion by minimum and maximum has no branch to mispredict.
-            T vote = Signed(Counters[(row * hashes.Width) + (places[row] >> 1)], places[row]);
-            for (int i = 0; i < row; i++)
+            Vector128<T> vote = Vector128.CreateScalar(Signed(Counters[(row * hashes.Width) + (int)(places[row] >> 1)], places[row]));
+            foreach (ref Vector128<T> kept in votes[..row])
             {
-                (votes[i], vote) = (T.Min(votes[i], vote), T.Max(votes[i], vote));
+                (kept, vote) = (Vector128.Min(kept, vote), Vector128.Max(kept, vote));
             }
 
             votes[row] = vote;
         }
 
-        return Between(votes[(places.Length - 1) / 2], votes[places.Length / 2]);
+        return Median(votes[(places.Length - 1) / 2].ToScalar(), votes[places.Length / 2].ToScalar(), places.Length);
     }
 
-    [SkipLocalsInit]
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Estimate(scoped ReadOnlySpan<long> keys, scoped Span<T> estimates)
     {
-        const int Narrow = 64;
-        int depth = hashes.Depth;
-        Span<ulong> prepared = stackalloc ulong[CountHashes.PreparedLength], places = stackalloc ulong[Batch];
-        Span<T> votes = stackalloc T[depth * Narrow];
-        votes.Clear();
-        for (int done = 0, count; done < keys.Length; done += count)
+        if (Simd.HasEightLanes)
         {
-            count = Math.Min(Narrow, keys.Length - done);
-            hashes.Prepare(keys.Slice(done, count), prepared);
-            for (int row = 0; row < depth; row++)
-            {
-                hashes.Locate(row, prepared, count, places);
-                Span<T> own = votes.Slice(row * Narrow, Narrow), counters = Counters.Slice(row * hashes.Width, hashes.Width);
-                for (int i = 0; i < count; i++)
-                {
-                    own[i] = Signed(counters[(int)(places[i] >> 1)], (int)places[i]);
-                }
-
-                for (int i = 0; i < row * Narrow; i += Vector<T>.Count)
-                {
-                    Vector<T> kept = Vector.LoadUnsafe(ref votes[i]), vote = Vector.LoadUnsafe(ref own[i % Narrow]);
-                    Vector.Min(kept, vote).StoreUnsafe(ref votes[i]);
-                    Vector.Max(kept, vote).StoreUnsafe(ref own[i % Narrow]);
-                }
-            }
-
-            for (int i = 0; i < count; i++)
-            {
-                estimates[done + i] = Between(votes[((depth - 1) / 2 * Narrow) + i], votes[(depth / 2 * Narrow) + i]);
-            }
+            CountBatches<T, EightLanes>.Estimate(hashes, Counters, keys, estimates);
+        }
+        else if (Avx2.IsSupported)
+        {
+            CountBatches<T, FourLanes>.Estimate(hashes, Counters, keys, estimates);
+        }
+        else
+        {
+            CountBatches<T, OneLane>.Estimate(hashes, Counters, keys, estimates);
         }
     }
 
@@ -136,24 +108,6 @@ internal readonly ref struct CountRows<T>(CountHashes hashes, Span<T> counters)
         (double product, double unit) = MedianProduct(other.Counters);
         double margin = norms * Math.Sqrt(2 / (hashes.Width * MedianOdds.AllowedPerRow(hashes.Depth, 2 * risk)));
         return Result(product * unit * unit, (product * unit * unit) - margin, (product * unit * unit) + margin, confidence);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static T Signed(T value, int place) => value * T.CreateTruncating(1 - (2 * (place & 1)));
-
-    /// <summary>The mean, without overflow; adding zero turns −0 into 0.</summary>
-    private static T Between(T low, T high) => low == high ? low + T.Zero
-        : typeof(T) == typeof(long) ? T.CreateTruncating((Int128.CreateTruncating(low) + Int128.CreateTruncating(high)) / 2)
-        : (low / T.CreateTruncating(2)) + (high / T.CreateTruncating(2));
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Scatter(ReadOnlySpan<ulong> places, ref T signed, ref T row)
-    {
-        foreach (ulong place in places)
-        {
-            Unsafe.Add(ref row, (nuint)(place >> 1)) += Unsafe.Add(ref signed, (nuint)(place & 1));
-            signed = ref Unsafe.Add(ref signed, 2);
-        }
     }
 
     private static Estimate Result(double value, double low, double high, double confidence) => new()

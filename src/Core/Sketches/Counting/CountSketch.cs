@@ -22,7 +22,7 @@ public static class CountSketch
         return new(width, depth, seed);
     }
 
-    /// <summary>The bytes that a <see cref="CountSketch{T}"/> takes, but for 56 in each row and a few more.</summary>
+    /// <summary>The bytes that a <see cref="CountSketch{T}"/> takes, but for under 4 KiB of hash functions.</summary>
     /// <param name="width">The counters in a row.</param>
     /// <param name="depth">The rows.</param>
     public static long GetByteCount<T>(int width, int depth)

@@ -31,7 +31,7 @@ public sealed class HeavyHitters : HeavyHitterSketch
 
     private int GroupRows => Math.Min(Depth, MaxGroupRows);
 
-    /// <summary>The bytes that a sketch takes, but for 56 in each row and a few more.</summary>
+    /// <summary>The bytes that a sketch takes, but for under 4 KiB of hash functions.</summary>
     /// <param name="width">The counters in a row.</param>
     /// <param name="depth">The rows.</param>
     public static long GetByteCount(int width, int depth) => 8L * new SketchHeader(SketchKind.HeavyHitters, 0, (width, depth, 0, 0)).WordCount;
@@ -100,14 +100,13 @@ public sealed class HeavyHitters : HeavyHitterSketch
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Update(long key, ulong bits, long delta)
     {
-        Span<int> places = (stackalloc int[CountHashes.MaxDepth])[..Depth];
-        Hashes.Locate(key, places);
+        Span<ulong> places = Hashes.Locate(key, stackalloc ulong[CountHashes.MaxDepth]);
         Rows.Update(places, delta);
         ulong check = CheckBits(key);
         for (int row = 0; row < GroupRows; row++)
         {
-            Span<long> group = Group(row, (places[row] >> 1) % _groups);
-            long signed = delta * (1 - (2 * (places[row] & 1)));
+            Span<long> group = Group(row, (int)(places[row] >> 1) % _groups);
+            long signed = CountRows<long>.Signed(delta, places[row]);
             AddBits(group[..64], bits, signed);
             AddBits(group[64..], check, signed);
         }
@@ -121,11 +120,6 @@ public sealed class HeavyHitters : HeavyHitterSketch
             : bits > long.MaxValue && Belongs(KeyOfDigits(bits)) ? new HeavyHitter { Key = KeyOfDigits(bits), Text = bits.ToString(CultureInfo.InvariantCulture) }
             : null;
 
-        bool Belongs(long key)
-        {
-            Span<int> places = stackalloc int[row + 1];
-            Hashes.Locate(key, places);
-            return check == CheckBits(key) && (places[row] >> 1) % _groups == group;
-        }
+        bool Belongs(long key) => check == CheckBits(key) && (int)(Hashes.Locate(key, stackalloc ulong[CountHashes.MaxDepth])[row] >> 1) % _groups == group;
     }
 }

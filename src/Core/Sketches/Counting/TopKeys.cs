@@ -33,7 +33,7 @@ public sealed class TopKeys : HeavyHitterSketch
     /// <summary>The bytes of a key's text that it remembers.</summary>
     public int MaxKeyLength => Header.Shape.Fourth;
 
-    /// <summary>The bytes that a sketch takes, at most, but for 56 in each row and a few more.</summary>
+    /// <summary>The bytes that a sketch takes, at most, but for under 4 KiB of hash functions.</summary>
     /// <param name="width">The counters in a row.</param>
     /// <param name="depth">The rows.</param>
     /// <param name="capacity">The keys to remember.</param>
@@ -130,9 +130,8 @@ public sealed class TopKeys : HeavyHitterSketch
     [SkipLocalsInit]
     private bool CountAndAdmit(long key, long delta)
     {
-        Span<int> places = (stackalloc int[CountHashes.MaxDepth])[..Depth];
+        Span<ulong> places = Hashes.Locate(key, stackalloc ulong[CountHashes.MaxDepth]);
         CountRows<long> rows = Rows;
-        Hashes.Locate(key, places);
         rows.Update(places, delta);
         ulong weight = Magnitude(rows.Estimate(places));
         if (!_candidates.Contains(key))

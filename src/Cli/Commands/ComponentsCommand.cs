@@ -1,0 +1,130 @@
+using System.Globalization;
+using RandSimd.IO;
+
+namespace RandSimd.Cli;
+
+internal sealed class ComponentsCommand : StreamCommand
+{
+    private readonly Option<string> _method;
+    private readonly Option<bool> _updates;
+    private readonly Option<int?> _vertices;
+    private readonly Option<int?> _rounds;
+    private readonly Option<string> _save;
+
+    public ComponentsCommand(Terminal terminal)
+        : base("components", "The connected components of a graph, a stream of edge updates or a saved sketch.", terminal, hasLayout: true)
+    {
+        _method = With(new Option<string>("--method") { Description = "Default auto, which is exact unless a sketch is saved." }.AcceptOnlyFromAmong("auto", "sketch", "exact"));
+        _updates = With(new Option<bool>("--updates") { Description = "A line is + U V or - U V." });
+        _vertices = With(CommonOptions.Count("--vertices", "The vertices are 0 to N − 1. Shards that are to be merged need this."));
+        _rounds = With(CommonOptions.Number<int>("--rounds", "The sketch's rounds (default log₂ n + 13).", "from 1 to 128", rounds => rounds is >= 1 and <= 128));
+        _save = With(new Option<string>("--save") { Description = "Also save the sketch in this file." });
+    }
+
+    protected override bool ReadsTwice(ParseResult call) => UsesSketch(call) && call.GetValue(_vertices) is null;
+
+    protected override Report Run(ParseResult call, Func<Source> open, ulong seed)
+    {
+        (string? path, bool sketched) = (SavePath(call, _save), UsesSketch(call));
+        using Source source = open();
+        if (TryLoadSketch(source) is { } saved)
+        {
+            return saved is ConnectivitySketch graph && graph.HeldCount == graph.VertexCount
+                ? Query(source, graph, [], path)
+                : throw source.Error($"this is {saved}, not the sketch of a whole graph.");
+        }
+
+        if (sketched)
+        {
+            (ConnectivitySketch sketch, string[] names) = Build(call, source, open, seed, dropsRepeats: path is not null && !call.GetValue(_updates));
+            return Query(source, sketch, names, path);
+        }
+
+        var exact = new ExactSink(Work, call.GetValue(_updates)) { FixedVertexCount = call.GetValue(_vertices) };
+        int vertices = Read(call, source, exact);
+        try
+        {
+            return Describe(Timed(() => exact.CountComponents(vertices)), vertices, "exact");
+        }
+        catch (ConnectivityException e)
+        {
+            throw source.Error($"{Explain(e, exact.Names.List())}");
+        }
+    }
+
+    private static Report Describe(int? components, int vertices, string method) =>
+        new([$"components: {components?.ToString(CultureInfo.InvariantCulture) ?? "unknown"}, of {vertices} vertices"], method, json =>
+        {
+            json.WriteNumberOrNull("components", components ?? double.NaN);
+            json.WriteNumber("vertices", vertices);
+            json.WriteString("method", method);
+        });
+
+    private static string Explain(ConnectivityException fault, string[] names) => fault is { Fault: ConnectivityFault.AbsentEdgeDeleted, Edge: var (source, target) } && names.Length > 0
+        ? $"The edge ({names[source]}, {names[target]}) was deleted more often than it was inserted."
+        : fault.Message;
+
+    private bool UsesSketch(ParseResult call) => (call.GetValue(_method), call.GetValue(_save)) switch
+    {
+        ("exact", not null) => throw new ArgumentException("--save keeps a sketch, and --method exact makes none."),
+        (var method, var path) => method == "sketch" || path is not null,
+    };
+
+    private int Read(ParseResult call, Source source, EdgeSink sink)
+    {
+        int vertices = call.GetValue(_updates) ? EdgeUpdateReader.Read(source, sink) : GraphFile.ReadEdges(source, asMatrix: Input.Kind(call) == "matrix", sink);
+        if (sink is BatchedSink batched)
+        {
+            batched.Flush();
+            if (batched.Loops > 0)
+            {
+                source.Note($"dropped {batched.Loops} self-loops.");
+            }
+        }
+
+        return vertices;
+    }
+
+    /// <summary>Without a vertex count, a first pass finds the names. They are numbered in their own order, so that files with the same vertices can be merged.</summary>
+    private (ConnectivitySketch Sketch, string[] Names) Build(ParseResult call, Source source, Func<Source> open, ulong seed, bool dropsRepeats)
+    {
+        var naming = new NamingSink();
+        int? given = call.GetValue(_vertices);
+        int vertices = given ?? Read(call, source, naming);
+        string[] names = naming.Names.List();
+        int[] order = [.. Enumerable.Range(0, names.Length).OrderBy(i => names[i].Length).ThenBy(i => names[i], StringComparer.Ordinal)], ranks = new int[names.Length];
+        for (int rank = 0; rank < order.Length; rank++)
+        {
+            ranks[order[rank]] = rank;
+        }
+
+        names = Array.ConvertAll(order, i => names[i]);
+        bool plain = names.Select((name, i) => name == i.ToString(CultureInfo.InvariantCulture)).All(same => same);
+        var sketch = ConnectivitySketch.ForNames(vertices, plain ? 0 : (ulong)SketchKey.Of(string.Join('\0', names)) | 1, seed, call.GetValue(_rounds));
+        using Source? again = given is null ? open() : null;
+        Read(call, again ?? source, new SketchSink(Work, sketch, names.Length > 0 ? ranks : null, dropsRepeats) { FixedVertexCount = given });
+        return (sketch, names);
+    }
+
+    /// <summary>A shard may hold deletions of edges that another holds, so a sketch that is saved need not have an answer.</summary>
+    private Report Query(Source source, ConnectivitySketch sketch, string[] names, string? path)
+    {
+        int? components = null;
+        if (path is not null)
+        {
+            SketchFile.Write(path, sketch);
+        }
+
+        try
+        {
+            components = Timed(() => sketch.FindComponents().Count);
+        }
+        catch (ConnectivityException e)
+        {
+            string cause = path is null ? throw source.Error($"{Explain(e, names)}") : Explain(e, names);
+            Terminal.Error.WriteLine($"note: the sketch is saved, but has no answer on its own. {Terminal.Printable(cause)}");
+        }
+
+        return Describe(components, sketch.VertexCount, "sketch") with { Seed = sketch.Seed };
+    }
+}

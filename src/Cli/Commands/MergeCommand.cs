@@ -1,0 +1,48 @@
+using System.Diagnostics;
+using RandSimd.IO;
+
+namespace RandSimd.Cli;
+
+internal sealed class MergeCommand : DataCommand
+{
+    private readonly Argument<string[]> _others = new("B") { Description = "More saved sketches of the same kind, shape and seed.", Arity = ArgumentArity.ZeroOrMore };
+    private readonly Option<string> _out;
+
+    public MergeCommand(Terminal terminal)
+        : base("merge", "Adds saved sketches.", terminal, "A", hasLayout: false)
+    {
+        Add(_others);
+        _out = With(CommonOptions.Required(new Option<string>("--out") { Description = "The file to write. It may be one of the inputs." }));
+    }
+
+    protected override void Run<T>(ParseResult call)
+    {
+        string[] others = call.GetValue(_others) ?? [];
+        var work = new Stopwatch();
+        Sketch total = Load(call, Input.Path(call));
+        foreach (string path in others)
+        {
+            Sketch next = Load(call, path);
+            work.Start();
+
+            // The sum goes into whichever of the two can hold it.
+            bool swaps = !total.CanTake(next) || (total, next) is (TopKeys first, TopKeys second) && second.Capacity > first.Capacity && next.CanTake(total);
+            (total, next) = swaps ? (next, total) : (total, next);
+            total.Add(total.CanTake(next) ? next : throw new BadDataException(InputOptions.NameOf(path), $"it cannot be merged: it is {total}, and those before it are {next}.{Hint(total, next)}"));
+            work.Stop();
+        }
+
+        string output = call.GetRequiredValue(_out);
+        SketchFile.Write(output, total);
+        Print(call, new Report([$"merge: written to {output}"], $"{others.Length + 1} sketches", json => json.WriteString("out", output)), total.Seed, work.Elapsed.TotalSeconds);
+    }
+
+    private static string Hint(Sketch first, Sketch second) =>
+        first is ConnectivitySketch && second is ConnectivitySketch && first.Seed == second.Seed ? " Give every shard the same --vertices." : "";
+
+    private Sketch Load(ParseResult call, string path)
+    {
+        using Source source = Input.Open(call, path);
+        return SketchFile.Read(source);
+    }
+}
