@@ -15,5 +15,10 @@ if (args is ["crossover"])
     return KernelCrossover.Run(Console.Out);
 }
 
+if (args is ["readers", .. var rest])
+{
+    return ReaderGrowth.Run(rest, Console.Out);
+}
+
 ManualConfig config = DefaultConfig.Instance.AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance)).AddDiagnoser(MemoryDiagnoser.Default);
 return BenchmarkSwitcher.FromAssembly(typeof(FmaPeak).Assembly).Run(args, config).Any(summary => summary.HasCriticalValidationErrors) ? 1 : 0;

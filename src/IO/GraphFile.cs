@@ -48,12 +48,13 @@ public static class GraphFile
         }
 
         var layout = new EdgeListLayout(source);
-        if (layout.CouldBeTable && !layout.LooksLikeTable)
+        bool graph = !layout.LooksLikeTable && !layout.IsWideTable;
+        if (layout.CouldBeTable && layout.Width > 1)
         {
-            source.Note($"took it for a list of edges; --as matrix says otherwise.");
+            source.Note($"took it for {(graph ? "a list of edges; --as matrix" : "a table; --as graph")} says otherwise.");
         }
 
-        return !layout.LooksLikeTable && !layout.IsWideTable;
+        return graph;
     }
 
     private static int ReadAdjacency(Source source, EdgeSink sink)

@@ -31,7 +31,20 @@ public class ReaderTests
     [InlineData(",source,target\n0,5,6\n1,6,7\n")]
     [InlineData("source,target\na;\tx,b\nb,c\n")]
     [InlineData("left right\n5 6\n6 7\n")]
-    public void AHeaderIsFoundAndNamesTheEnds(string text)
+    [InlineData("Votes, 2008\n\nvoter;candidate;year\n5;6;2008\n6;7;2008\n;;\n")]
+    [InlineData("My friends\nfrom,to\nAnn Lee,Bo\nBo,\"Cy, Jr.\"\n")]
+    [InlineData("\"\",\"a\",\"b\"\n\"1\",5,6\n\"2\",6,7\n")]
+    [InlineData("\"from\" \"to\"\n\"1\" \"x\" \"y\"\n\"2\" \"y\" \"z\"\n")]
+    [InlineData("node1 node2\nnode2 node3\n")]
+    [InlineData("source,target\nb,#a\n#a,c\n")]
+    [InlineData("sep=|\n1,5|b\nb|c\n")]
+    [InlineData("1.0 2.0\n2.000000000000000000e+00 3\n")]
+    [InlineData("9223372036854775807 18446744073709551615\n18446744073709551615 -9223372036854775808\n")]
+    [InlineData("9007199254740993 9007199254740992\n9007199254740992 0\n")]
+    [InlineData("% bip unweighted\n% 2 1 2\n1 1\n1 2\n")]
+    [InlineData("*Network n\n*Vertices 3\n1 \"a *b\"\n*Matrix\n0 1 0\n0 0 2.5\n0 0 0\n")]
+    [InlineData("%%MatrixMarket matrix coordinate real general\n3 3 4\n1 2 1\n2 1 1\n3 2 -2\n1 3 0\n")]
+    public void APathOfThreeVerticesIsFoundInAnyLayout(string text)
     {
         Graph path = GraphFile.Read(new MemoryStream(Encoding.UTF8.GetBytes(text)), "g");
         Assert.Equal((3, 2), (path.VertexCount, path.EdgeCount));
@@ -54,6 +67,19 @@ public class ReaderTests
 
     [Theory]
     [InlineData("1 2\n3\n", 2, "missing")]
+    [InlineData("NaN 2\n2 3\n3 4\n", 1, "whole number")]
+    [InlineData("1,2\n#N/A,3\n3,4\n", 2, "error value")]
+    [InlineData("1 2\n2 3\n3 1.23457E+11\n", 3, "whole number")]
+    [InlineData("a,b\nb,\"c\n", 2, "quote")]
+    [InlineData("0,1,1\n1,0,0\n1,0,0\n", 0, "--as matrix")]
+    [InlineData("%%MatrixMarket matrix coordinate real general\n2 2 2000000000\n1 1 1\n", 3, "after 1 of")]
+    [InlineData("%%MatrixMarket matrix coordinate real general\n2 2 1\n1 1 1\n2 2 1\n", 4, "more entries")]
+    [InlineData("%%MatrixMarket matrix coordinate real general\n2 2 2\n1 1 1e308\n1 1 1e308\n", 0, "add up")]
+    [InlineData("%%MatrixMarket matrix array real general\n400000 400000\n", 2, "more than")]
+    [InlineData("%%MatrixMarket matrix coordinate complex general\n", 1, "complex")]
+    [InlineData("", 0, "empty")]
+    [InlineData("PK\u0003\u0004", 0, "zip")]
+    [InlineData("%PDF-1.7\n1 2\n", 0, "PDF")]
     [InlineData("*Vertices 2\n*Edges\n1 3\n", 3, "from 1 to 2")]
     [InlineData("%%MatrixMarket matrix array real general\n2000000000 2000000000\n", 2, "row count")]
     [InlineData("%%MatrixMarket matrix array real general\n1 1\nNaN\n", 3, "finite")]
@@ -67,19 +93,37 @@ public class ReaderTests
     [Theory]
     [InlineData(Skew)]
     [InlineData(Triangle)]
-    [InlineData("*Vertices 3\n*Arcslist\n1 2 3\n")]
+    [InlineData("%%MatrixMarket matrix array integer symmetric\n2 2\n1\n2\n3\n")]
+    [InlineData("Title\n;\"a\nb\";c\nx;1,5;2\ny;-3;4e1\n")]
+    [InlineData(",0,1\n0,1.5,2\n1,3,4\n")]
+    [InlineData("% bip u\n1 2 0.5\n2 2 1\n")]
+    [InlineData("*Vertices 3\n*Arcslist\n1 2 3\n*Matrix\n0 1 0\n0 0 0\n0 0 0\n")]
     [InlineData("\u0093NUMPY\u0001\0\u0036\0{'descr':'|u1','fortran_order':True,'shape':(2,2),}  \n\u0001\u0002\u0003\u0004")]
-    public void AMutatedFileGivesAResultOrTheFormatError(string text)
+    public void AMutatedFileGivesAResultOrTheFormatError(string text) => Mutations.AssertSafe(Encoding.Latin1.GetBytes(text));
+
+    [Theory]
+    [InlineData(" ", "\n")]
+    [InlineData(",", "\r\n")]
+    public void IdsOfEveryLengthGiveTheGraphOfTheirOrder(string separator, string newline)
     {
         var random = new Random(1);
-        Assert.InRange(GraphFile.Read(new MemoryStream(Encoding.Latin1.GetBytes(text)), "g").EdgeCount, 1, 3);
-        for (int i = 0; i < 3000; i++)
-        {
-            byte[] bytes = Encoding.Latin1.GetBytes(text);
-            bytes[random.Next(bytes.Length)] = (byte)random.Next(128);
-            Exception? error = Record.Exception(() => GraphFile.Read(new MemoryStream(bytes[..^random.Next(3)]), "g"));
-            Assert.True(error is null or DataFormatException, error?.ToString());
-        }
+        long[] ids = [.. Enumerable.Range(0, 400).Select(i => random.NextInt64() >> (i % 63))], ends = random.GetItems(ids, 20_000);
+        Graph graph = GraphFile.Read(new MemoryStream(Encoding.UTF8.GetBytes(string.Concat(ends.Chunk(2).Select(edge => $"{edge[0]}{separator}{edge[1]}{newline}")))), "g");
+        List<long> order = [.. ends.Distinct()];
+        Graph expected = Graph.FromEdges(order.Count, [.. ends.Chunk(2).Select(edge => order.IndexOf(edge[0]))], [.. ends.Chunk(2).Select(edge => order.IndexOf(edge[1]))]);
+        Assert.Equal(Lists(expected), Lists(graph));
+
+        static int[][] Lists(Graph graph) => [.. Enumerable.Range(0, graph.VertexCount).Select(v => graph.GetNeighbors(v).ToArray())];
+    }
+
+    [Fact]
+    public void LinesMayArriveInPiecesAndOutgrowTheBuffer()
+    {
+        string wide = string.Join("\r\n", Enumerable.Range(0, 3).Select(i => string.Join(',', Enumerable.Range(0, 40_000).Select(j => $"{i}.5"))));
+        Assert.Equal(180_000, ((DenseMatrix<double>)MatrixFile.Read<double>(new Trickle(Encoding.UTF8.GetBytes(wide)), "m")).Values.ToArray().Sum());
+        string list = string.Concat(Enumerable.Range(0, 30_000).Select(i => i % 1000 == 999 ? $"\"é{i}\"\t{i}\r\n" : $"{i}\t{i + 1}\r\n")) + "7";
+        Assert.All(new Stream[] { new Trickle(Encoding.UTF8.GetBytes(list)), new MemoryStream(Encoding.UTF8.GetBytes(list)) }, stream =>
+            Assert.Equal(30_001, Assert.Throws<DataFormatException>(() => GraphFile.Read(stream, "g")).Line));
     }
 
     [Fact]
@@ -92,7 +136,7 @@ public class ReaderTests
                 Graph graph = GraphFile.Read(PublicData.PathOf(file.Name));
                 Assert.Equal((Known("vertices"), Known("edges"), Known("triangles")), (graph.VertexCount, graph.EdgeCount, graph.EstimateTriangles().Value));
             }
-            else if (file.Name.Contains(".mtx", StringComparison.Ordinal) || file.Name.EndsWith(".npy", StringComparison.Ordinal))
+            else if (file.Value.TryGetProperty("rows", out _))
             {
                 StoredMatrix<double> a = MatrixFile.Read<double>(PublicData.PathOf(file.Name));
                 Assert.Equal((Known("rows"), Known("columns")), (a.Rows, a.Columns));
@@ -103,6 +147,9 @@ public class ReaderTests
 
             double Known(string name) => file.Value.GetProperty(name).GetDouble();
         }
+
+        DataFormatException gap = Assert.Throws<DataFormatException>(() => MatrixFile.Read<double>(PublicData.PathOf("dense/winequality-white.csv")));
+        Assert.Equal((265, 11, true), (gap.Line, gap.Column, gap.Message.Contains("empty", StringComparison.Ordinal)));
     }
 
     [Fact]
@@ -128,5 +175,11 @@ public class ReaderTests
             a.Apply<double, StoredMatrix<double>>(x, y);
             return y;
         }
+    }
+
+    /// <summary>A pipe that gives a few bytes at a time.</summary>
+    private sealed class Trickle(byte[] bytes) : MemoryStream(bytes)
+    {
+        public override int Read(Span<byte> buffer) => base.Read(buffer[..Math.Min(buffer.Length, 1 + (int)(Position % 7))]);
     }
 }

@@ -29,6 +29,7 @@ internal sealed class PeerComparison(TextWriter output)
         comparison.ProductRows("CSR 10,000², 20 a row, × 32", new CsrTimesBlock(), "csr");
         comparison.SamplingRows();
         comparison.SketchRows();
+        comparison.ReaderRow();
         comparison.SvdRow("Dense 10,000 × 2,000", new DenseSvdSuite());
         comparison.SvdRow("CSR 100,000 × 20,000, 20 a row", new SparseSvdSuite());
         if (PublicData.IsAvailable)
@@ -93,6 +94,13 @@ internal sealed class PeerComparison(TextWriter output)
 
         var edges = new EdgeUpdates();
         Row("2²⁰ edge updates at n = 2¹³, batched", edges.Batched, "one edge and one XxHash3 at a time", () => Time(edges.Plain), double.PositiveInfinity);
+    }
+
+    private void ReaderRow()
+    {
+        using var files = new TextFiles(1_000_000);
+        using var peer = new PythonPeer("mmread", new DenseMatrix<double>(0, 0, default), [], files.MatrixPath);
+        Row("Reading Matrix Market, 10⁶ entries", files.ReadMatrix, peer.Label, peer.Time, Rounding);
     }
 
     private void SvdRow(string work, SvdSuite suite)

@@ -14,7 +14,7 @@ internal sealed class PythonPeer : IDisposable
     private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("randsimd-");
     private readonly Process? _process;
 
-    public PythonPeer(string work, StoredMatrix<double> a, double[] input)
+    public PythonPeer(string work, StoredMatrix<double> a, double[] input, string file = "")
     {
         Save<double>("input", input);
         Save("values", (a is CsrMatrix<double> sparse ? sparse.Values : ((DenseMatrix<double>)a).Values).Span);
@@ -26,7 +26,7 @@ internal sealed class PythonPeer : IDisposable
 
         foreach (string interpreter in Interpreters)
         {
-            _process = TryStart(interpreter, work);
+            _process = TryStart(interpreter, work, file);
             Label = _process?.StandardOutput.ReadLine();
             if (Label is not null)
             {
@@ -59,9 +59,9 @@ internal sealed class PythonPeer : IDisposable
     private void Save<T>(string name, ReadOnlySpan<T> values)
         where T : struct => File.WriteAllBytes(Path.Combine(_folder.FullName, name), MemoryMarshal.AsBytes(values));
 
-    private Process? TryStart(string interpreter, string work)
+    private Process? TryStart(string interpreter, string work, string file)
     {
-        var start = new ProcessStartInfo(interpreter, [Path.Combine(AppContext.BaseDirectory, "Peers", "peer.py"), work, _folder.FullName])
+        var start = new ProcessStartInfo(interpreter, [Path.Combine(AppContext.BaseDirectory, "Peers", "peer.py"), work, _folder.FullName, file])
         {
             RedirectStandardInput = true,
             RedirectStandardOutput = true,

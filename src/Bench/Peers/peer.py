@@ -88,7 +88,13 @@ def svd():
     return f"scikit-learn {sklearn.__version__}", lambda: randomized_svd(a, 22, n_oversamples=10, n_iter=2, random_state=0)[1][0]
 
 
-label, work = {f.__name__: f for f in (dense, csr, hutchpp, triangles, logdet, alias, svd)}[sys.argv[1]]()
+def mmread():
+    from scipy.io import mmread
+
+    return f"SciPy {scipy.__version__} `mmread`", lambda: mmread(sys.argv[3]).sum()
+
+
+label, work = {f.__name__: f for f in (dense, csr, hutchpp, triangles, logdet, alias, svd, mmread)}[sys.argv[1]]()
 print(label, flush=True)
 for _ in sys.stdin:
     start = time.perf_counter()

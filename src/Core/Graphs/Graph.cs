@@ -147,13 +147,14 @@ public sealed class Graph
         int[] starts = new int[vertexCount + 1], smaller = GC.AllocateUninitializedArray<int>(sources.Length);
         for (int e = 0; e < sources.Length; e++)
         {
-            starts[Math.Max(sources[e], targets[e])]++;
+            starts[Larger(sources[e], targets[e])]++;
         }
 
         CsrStructure.Accumulate(starts);
         for (int e = 0; e < sources.Length; e++)
         {
-            smaller[--starts[Math.Max(sources[e], targets[e])]] = Math.Min(sources[e], targets[e]);
+            int larger = Larger(sources[e], targets[e]);
+            smaller[--starts[larger]] = sources[e] ^ targets[e] ^ larger;
         }
 
         // Vertex 0 has no smaller neighbour, so 0 can stand for "not seen".
@@ -175,5 +176,8 @@ public sealed class Graph
 
         starts[vertexCount] = kept;
         return (starts, smaller);
+
+        // Math.Max would be a branch here, and one that no CPU predicts.
+        static int Larger(int u, int v) => u - ((u - v) & ((u - v) >> 31));
     }
 }

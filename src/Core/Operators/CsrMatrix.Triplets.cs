@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace RandSimd;
 
 /// <summary>Builds a <see cref="CsrMatrix{T}"/>.</summary>
@@ -10,6 +12,7 @@ public static class CsrMatrix
     /// <param name="columnIndices">Each entry's column, from 0.</param>
     /// <param name="values">Each entry's value.</param>
     /// <exception cref="ArgumentException">The three lengths differ, or an index is out of range.</exception>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static CsrMatrix<T> FromTriplets<T>(int rows, int columns, ReadOnlySpan<int> rowIndices, ReadOnlySpan<int> columnIndices, ReadOnlySpan<T> values)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
@@ -46,6 +49,7 @@ public static class CsrMatrix
         return new CsrMatrix<T>(rows, columns, offsets, indices.AsMemory(0, count), entries.AsMemory(0, count));
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static int SortAndAddRepeats<T>(int[] offsets, int[] indices, T[] entries)
         where T : unmanaged, IFloatingPointIeee754<T>
     {

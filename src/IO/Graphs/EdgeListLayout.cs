@@ -45,6 +45,9 @@ internal sealed class EdgeListLayout
 
     public int Width => _rows[Math.Min(_first, _rows.Length - 1)].Width;
 
+    /// <summary>Whether the later of its first lines have nothing but whole numbers for ids.</summary>
+    public bool HasNumericIds => _rows[((_first + _rows.Length) / 2)..].All(row => row.Integer(Columns.First) is not null && row.Integer(Columns.Second) is not null);
+
     /// <summary>Whether it could as well be a table of numbers.</summary>
     public bool CouldBeTable => !_named && Data.All(row => row.CountOf(CellKind.Text, 1) == 0);
 
@@ -118,6 +121,7 @@ internal sealed class EdgeListLayout
         SampleRow[] body = _rows[Math.Min((_rows.Length + 1) / 2, _rows.Length - 1)..];
         int[] numeric = [.. Enumerable.Range(0, body[0].Width).Where(j => body.All(row => row.Is(j, CellKind.Number)))];
         int count = _rows.TakeWhile(row => !(row.Is(0, CellKind.Number) && (row.Width == 1 || row.Is(1, CellKind.Number)))
+            && !(row.Width == body[0].Width && numeric.Take(2).Any(j => j < 2 && row.Is(j, CellKind.Number)))
             && (numeric.Any(j => row.Is(j, CellKind.Text)) || (row.Width == 1 && body[0].Width > 1))).Count();
         count = count == 0 && _rows.Length > 1 && _rows[0] is { Width: > 2, Cells: [{ Text: "" }, ..] } ? 1 : count;
         return Math.Max(count, _source.Options.HasHeader == true ? 1 : 0);

@@ -19,12 +19,20 @@ internal static class EdgeListReader
         lines.Separator = layout.Separator;
         (int first, int second) = layout.Columns;
         VertexNames names = sink.Names;
+        names.ExpectsNumbers = layout.HasNumericIds;
         long edges = 0, comments = 0, firstLine = layout.FirstLine;
         bool further = second > 1, lookAlikes = false;
+        Span<long> room = stackalloc long[1024];
+        Span<double> weights = stackalloc double[room.Length / 2];
         while (lines.Next(out Fields fields))
         {
             if (LineReader.IsComment(fields.Rest) && !(lines.Number > firstLine && names.HasText && StartsWithName(fields.Rest, layout)))
             {
+                if (fields.Rest is [(byte)'#', >= (byte)'A' and <= (byte)'Z', ..] && !fields.Rest.Contains((byte)'"') && NumberText.IsMissing((fields with { }).Next()))
+                {
+                    throw source.Error($"the first vertex is a spreadsheet's error value.", lines.Number, 1);
+                }
+
                 comments += lines.Number > firstLine ? 1 : 0;
                 lookAlikes |= StartsWithName(fields.Rest, layout);
             }
@@ -36,6 +44,7 @@ internal static class EdgeListReader
                 sink.Add(from, layout.IsBipartite ? names.Find(-fields.Integer("second vertex", 1, long.MaxValue)) : sink.Vertex(ref fields, "second vertex"), 1);
                 further |= !fields.IsAtEnd;
                 edges++;
+                edges += second == 1 && !layout.IsBipartite && layout.Width <= 3 ? ReadPairs(lines, sink, room, further ? weights : default) : 0;
             }
         }
 
@@ -45,8 +54,32 @@ internal static class EdgeListReader
             throw edges == 0 ? source.Error($"the file has no edges.") : source.Error($"this looks like an adjacency matrix, not a list of edges. If it is one, say so with --as matrix.");
         }
 
+        if (names is { ExpectsNumbers: true, FirstText: { } text })
+        {
+            source.Note($"took '{text}' for a vertex, though the ids start out as numbers.");
+        }
+
         Note(source, layout, further, comments > 0 || (lookAlikes && names.HasText));
         return names.Count;
+    }
+
+    /// <summary>Looking a batch of ids up in a loop of its own lets the cache misses overlap.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static long ReadPairs(LineReader lines, EdgeSink sink, Span<long> room, Span<double> weights)
+    {
+        long edges = 0;
+        long last = sink.FixedVertexCount - 1 ?? long.MaxValue;
+        for (Span<long> ids; !(ids = room[..(2 * lines.Scan(new(lines.Separator, 0, last, last), room, weights))]).IsEmpty; edges += ids.Length / 2)
+        {
+            if (sink.FixedVertexCount is null)
+            {
+                sink.Names.FindAll(ids);
+            }
+
+            sink.AddPairs(ids);
+        }
+
+        return edges;
     }
 
     /// <summary>Names may be hashtags: such a line has no blank after its mark, and splits as the others do.</summary>

@@ -13,6 +13,15 @@ internal abstract class EdgeSink
     /// <summary>The delta is 1, or −1 for a deletion.</summary>
     public abstract void Add(int source, int target, int delta);
 
+    /// <summary>Inserts edges whose ends follow one another.</summary>
+    public virtual void AddPairs(ReadOnlySpan<long> ends)
+    {
+        for (int i = 0; i < ends.Length; i += 2)
+        {
+            Add((int)ends[i], (int)ends[i + 1], 1);
+        }
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Vertex(ref Fields fields, string what) => FixedVertexCount is { } count ? (int)fields.Integer(what, 0, count - 1) : Names.Read(ref fields, what);
 }
@@ -30,6 +39,20 @@ internal sealed class EdgeCollector(Source file) : EdgeSink, IDisposable
         _loops += source == target ? 1 : 0;
         _sources.Add(source);
         _targets.Add(target);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void AddPairs(ReadOnlySpan<long> ends)
+    {
+        Span<int> sources = _sources.Append(ends.Length / 2), targets = _targets.Append(sources.Length);
+        int loops = 0;
+        for (int i = 0; i < sources.Length; i++)
+        {
+            (sources[i], targets[i]) = ((int)ends[2 * i], (int)ends[(2 * i) + 1]);
+            loops += sources[i] == targets[i] ? 1 : 0;
+        }
+
+        _loops += loops;
     }
 
     public Graph ToGraph(int vertexCount)

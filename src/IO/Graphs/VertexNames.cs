@@ -18,6 +18,12 @@ internal sealed class VertexNames
 
     public int Count { get; private set; }
 
+    /// <summary>The file's first lines have whole numbers alone for ids.</summary>
+    public bool ExpectsNumbers { get; set; }
+
+    /// <summary>The first id that is text.</summary>
+    public string? FirstText => _names.Keys.FirstOrDefault();
+
     public bool HasText => _names.Count > 0;
 
     /// <summary>Each vertex's id, as text.</summary>
@@ -35,10 +41,28 @@ internal sealed class VertexNames
 
     /// <summary>Reads the next field as a vertex.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Read(ref Fields fields, string what) => fields.TryDigits(out long id) ? Find(id) : ReadAny(ref fields, what);
+    public int Read(ref Fields fields, string what) => fields.TryDigits(0, long.MaxValue, out long id) ? Find(id) : ReadAny(ref fields, what);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Find(long id) => (ulong)id < (ulong)_direct.Length && _direct[id] > 0 ? _direct[id] - 1 : FindNew(id);
+
+    /// <summary>Replaces each id by its vertex.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void FindAll(Span<long> ids)
+    {
+        // A first pass has no branch on what it loads, so that the loads do not wait for one another.
+        Span<int> known = stackalloc int[ids.Length];
+        int[] direct = _direct;
+        for (int i = 0; i < ids.Length; i++)
+        {
+            known[i] = (ulong)ids[i] < (ulong)direct.Length ? direct[ids[i]] : 0;
+        }
+
+        for (int i = 0; i < ids.Length; i++)
+        {
+            ids[i] = known[i] > 0 ? known[i] - 1 : Find(ids[i]);
+        }
+    }
 
     private int FindNew(long id)
     {
@@ -66,9 +90,9 @@ internal sealed class VertexNames
         }
 
         // Among many whole numbers, a fraction or a missing value is a fault. Digits too many for 64 bits are a name.
-        if (!HasText && Count > 1 && field.ContainsAnyExceptInRange((byte)'0', (byte)'9') && (NumberText.IsMissing(field) || NumberText.TryParse(field, decimalComma: true, out _)))
+        if (!HasText && (ExpectsNumbers || Count > 1) && field.ContainsAnyExceptInRange((byte)'0', (byte)'9') && (NumberText.IsMissing(field) || NumberText.TryParse(field, decimalComma: true, out _)))
         {
-            throw fields.Error($"the {what} '{TextDecoder.Show(field)}' is not a whole number, as those before it are.");
+            throw fields.Error($"the {what} '{TextDecoder.Show(field)}' is not a whole number, as the others are.");
         }
 
         _letters = field.Length > _letters.Length ? new char[field.Length] : _letters;

@@ -48,7 +48,10 @@ internal sealed unsafe class NativeList<T>(Source source) : IDisposable
     private void Grow(int more)
     {
         long needed = (long)Count + more;
-        int capacity = needed <= Array.MaxLength ? (int)Math.Min(Math.Max(2 * needed, 1024), Array.MaxLength) : throw source.Error($"there are more than {Array.MaxLength} entries, which is the limit.");
+
+        // Allocators move a block of tens of megabytes by remapping it, and its pages cost nothing until they are touched.
+        long wanted = needed < 1 << 14 ? 1 << 14 : Math.Max(2 * needed, (40 << 20) / sizeof(T));
+        int capacity = needed <= Array.MaxLength ? (int)Math.Min(wanted, Array.MaxLength) : throw source.Error($"there are more than {Array.MaxLength} entries, which is the limit.");
         _items = (T*)NativeMemory.Realloc(_items, checked((nuint)capacity * (nuint)sizeof(T)));
         _capacity = capacity;
     }

@@ -64,9 +64,13 @@ internal static class MatrixMarketReader
         return allowed.Contains(word) ? word : throw fields.Error($"the Matrix Market {what} is '{word}', but only {string.Join(", ", allowed)} can be read.");
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Fields NextEntry(LineReader lines, long read, long count) =>
-        lines.NextData(out Fields fields) ? fields : throw fields.Error($"the file ends after {read} of the {count} entries declared.");
+    private static void NextEntry(LineReader lines, long read, long count, out Fields fields)
+    {
+        if (!lines.NextData(out fields))
+        {
+            throw fields.Error($"the file ends after {read} of the {count} entries declared.");
+        }
+    }
 
     private static void RequireNoMore(LineReader lines, long count)
     {
@@ -84,7 +88,7 @@ internal static class MatrixMarketReader
         LineReader lines = source.Lines;
         while (listed.Count < count)
         {
-            Fields fields = NextEntry(lines, listed.Count, count);
+            NextEntry(lines, listed.Count, count, out Fields fields);
             listed.Add(fields.Number<T>("value"));
             fields.RequireEnd();
         }
@@ -115,20 +119,33 @@ internal static class MatrixMarketReader
         using var entries = new Triplets<T>(source);
         LineReader lines = source.Lines;
         bool below = false, above = false, diagonal = false;
-        for (long read = 0; read < count; read++)
+        var scanner = new EntryScanner(0, 1, rows, columns ?? 0, double.CreateTruncating(T.BitDecrement(T.PositiveInfinity)));
+        Span<long> places = stackalloc long[1024];
+        Span<double> values = stackalloc double[places.Length / 2];
+        values.Fill(1);
+        for (long read = 0, batch; read < count; read += batch)
         {
-            Fields fields = NextEntry(lines, read, count);
-            int i = (int)fields.Integer("row", 1, rows) - 1, j = columns is { } last ? (int)fields.Integer("column", 1, last) - 1 : 0;
-            T value = pattern ? T.One : fields.Number<T>("value");
-            fields.RequireEnd();
-            entries.Add(i, j, value);
-            if (mirror != 0 && i != j)
+            batch = lines.Scan(scanner, places[..(int)Math.Min(places.Length, 2 * (count - read))], pattern ? default : values);
+            if (batch == 0)
             {
-                entries.Add(j, i, mirror > 0 ? value : -value);
-                (below, above) = (below || i > j, above || i < j);
+                NextEntry(lines, read, count, out Fields fields);
+                (places[0], places[1]) = (fields.Integer("row", 1, rows), columns is { } last ? fields.Integer("column", 1, last) : 1);
+                (values[0], batch) = (pattern ? 1 : double.CreateTruncating(fields.Number<T>("value")), 1);
+                fields.RequireEnd();
             }
 
-            diagonal |= mirror < 0 && i == j && !T.IsZero(value);
+            for (int k = 0; k < batch; k++)
+            {
+                (int i, int j, T value) = ((int)places[2 * k] - 1, (int)places[(2 * k) + 1] - 1, T.CreateTruncating(values[k]));
+                entries.Add(i, j, value);
+                if (mirror != 0 && i != j)
+                {
+                    entries.Add(j, i, mirror > 0 ? value : -value);
+                    (below, above) = (below || i > j, above || i < j);
+                }
+
+                diagonal |= mirror < 0 && i == j && !T.IsZero(value);
+            }
         }
 
         RequireNoMore(lines, count);

@@ -3,9 +3,10 @@ namespace RandSimd.IO;
 /// <summary>How a table of numbers is laid out, as its first lines and the options tell.</summary>
 /// <param name="Separator">The byte between cells; 0 for runs of blanks.</param>
 /// <param name="FirstLine">The number of the first line of data.</param>
+/// <param name="HasHeader">Some line above it is a title or a header.</param>
 /// <param name="HasRowNames">The first column is no part of the matrix.</param>
 /// <param name="Width">The cells in a row, its name included.</param>
-internal readonly record struct TableLayout(byte Separator, long FirstLine, bool HasRowNames, int Width)
+internal readonly record struct TableLayout(byte Separator, long FirstLine, bool HasHeader, bool HasRowNames, int Width)
 {
     private static readonly byte[] Separators = [.. "\t;|,\0"u8];
 
@@ -24,7 +25,7 @@ internal readonly record struct TableLayout(byte Separator, long FirstLine, bool
         int first = Array.FindIndex(rows, row => !IsAboveData(row, usual, textNames));
         if (first < 0)
         {
-            throw NoNumbers(source, rows[^1], textNames);
+            throw NoNumbers(source, rows[^1], textNames && rows.Length > 1);
         }
 
         first += HasNumericHeader(source, rows.AsSpan(first), first > 0 ? rows[first - 1] : null, textNames) ? 1 : 0;
@@ -38,7 +39,7 @@ internal readonly record struct TableLayout(byte Separator, long FirstLine, bool
         int width = Math.Max(usual, header?.Width ?? 0) is var full && rows[first].Width + rows[first].Trailing >= full ? Math.Max(full, rows[first].Width) : rows[first].Width;
         bool rowNames = source.Options.HasRowNames ?? (textNames || (header is not null && LeavesRoomForNames(header, rows[first], width)));
         NoteGuesses(source, header, first, rowNames);
-        return new TableLayout(separator, rows[first].Number, rowNames, width);
+        return new TableLayout(separator, rows[first].Number, header is not null, rowNames, width);
     }
 
     /// <summary>The numbers that a separator finds in a line, if it finds nothing else but a name.</summary>

@@ -38,7 +38,7 @@ internal sealed class TableReader<T>
             }
             else if (LineReader.IsOnlySeparators(fields.Rest))
             {
-                emptyRow = emptyRow == 0 && rows > 0 ? lines.Number : emptyRow;
+                emptyRow = emptyRow == 0 && rows > 0 && fields.Rest.Count(_layout.Separator) >= Math.Max(_layout.Width - 1, 1) ? lines.Number : emptyRow;
             }
             else if (lines.Number >= _layout.FirstLine || LineReader.IsComment(fields.Rest))
             {
@@ -67,9 +67,9 @@ internal sealed class TableReader<T>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ReadRow(ref Fields fields, Span<T> row, long line)
     {
-        if (_layout.HasRowNames)
+        if (_layout.HasRowNames && fields.Next() is { Length: < 12 } name && TextDecoder.Show(name).ToLowerInvariant() is "sum" or "mean" or "total" or "average" or "grand total")
         {
-            fields.Next();
+            _source.Note($"kept line {line} as a row, though its name is '{TextDecoder.Show(name)}'.");
         }
 
         bool points = false, endsInSeparator = fields.Rest.EndsWith(_layout.Separator);
@@ -102,7 +102,7 @@ internal sealed class TableReader<T>
         }
 
         bool decimalComma = _source.Options.DecimalComma != false;
-        if (line == _layout.FirstLine && _source.Options.HasHeader is null && !NumberText.IsMissing(cell) && !NumberText.TryParse(cell, decimalComma, out _))
+        if (line == _layout.FirstLine && !_layout.HasHeader && _source.Options.HasHeader is null && !NumberText.IsMissing(cell) && !NumberText.TryParse(cell, decimalComma, out _))
         {
             throw fields.Error($"the cell '{TextDecoder.Show(cell)}' is not a number. If this line names the columns, say so with --header.");
         }

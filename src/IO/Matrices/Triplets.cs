@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace RandSimd.IO;
 
 /// <summary>Gathers a sparse matrix's entries, in any order.</summary>
@@ -8,6 +10,7 @@ internal sealed class Triplets<T>(Source source) : IDisposable
     private readonly NativeList<int> _columns = new(source);
     private readonly NativeList<T> _values = new(source);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(int row, int column, T value)
     {
         _rows.Add(row);

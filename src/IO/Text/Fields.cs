@@ -46,41 +46,25 @@ internal ref struct Fields(Source source, ReadOnlySpan<byte> text, long line, by
 
     public ReadOnlySpan<byte> Required(string what) => Next() is { IsEmpty: false } field ? field : throw Error($"the {what} is missing.");
 
-    /// <summary>Takes the next field if it is nothing but up to 18 digits, which most are.</summary>
+    /// <summary>Takes the next field if it is nothing but up to 18 digits within a range, as most are.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool TryDigits(out long value)
+    public bool TryDigits(long min, long max, out long value)
     {
-        ReadOnlySpan<byte> rest = Rest;
-        long sum = 0;
-        int length = 0;
-        for (uint digit; length < rest.Length && (digit = (uint)(rest[length] - '0')) <= 9; length++)
-        {
-            sum = (10 * sum) + digit;
-        }
-
-        value = sum;
-        return length <= 18 && TryEndField(length);
+        ulong digits = 0;
+        int length = DecimalParser.AppendDigits(Rest, 0, ref digits);
+        value = (long)digits;
+        return length <= 18 && value >= min && value <= max && TryEndField(length);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public long Integer(string what, long min, long max)
-    {
-        Fields before = this;
-        if (TryDigits(out long value) && value >= min && value <= max)
-        {
-            return value;
-        }
-
-        this = before;
-        return AnyInteger(what, min, max);
-    }
+    public long Integer(string what, long min, long max) => TryDigits(min, max, out long value) ? value : AnyInteger(what, min, max);
 
     /// <summary>Takes the next field if it is a finite number with a decimal point, unquoted.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryPlainNumber<T>(out T value, out bool hasPoint)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        int length = NumberText.ParseStart(Rest, out double number, out hasPoint);
+        int length = DecimalParser.ParseStart(Rest, out double number, out hasPoint);
         value = T.CreateTruncating(number);
         return T.IsFinite(value) && TryEndField(length);
     }

@@ -86,6 +86,16 @@ internal sealed class LineReader(Source source, InputBuffer input)
         return found;
     }
 
+    /// <summary>Takes as many of the next lines as the scanner can, which may be none, and returns their number.</summary>
+    public int Scan(in EntryScanner scanner, Span<long> ids, Span<double> values)
+    {
+        (int lines, int length) = _ahead.Count > 0 ? default : scanner.Scan(input.Unread, ids, values);
+        input.Consume(length);
+        (_plain, _linesRead) = (Math.Max(_plain - length, 0), _linesRead + lines);
+        Number = lines > 0 ? _linesRead : Number;
+        return lines;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool TryReadLine(out ReadOnlySpan<byte> text, out long number)
     {
@@ -124,7 +134,7 @@ internal sealed class LineReader(Source source, InputBuffer input)
             input.Consume(length);
             _plain = length < _plain ? _plain - length : CountPlain(input.Unread);
         }
-        while (!text.ContainsAnyExcept(" \t\f\u001A"u8));
+        while (!text.ContainsAnyExcept(" \f\u001A"u8));
         return true;
     }
 

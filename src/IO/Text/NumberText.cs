@@ -1,6 +1,4 @@
-using System.Buffers.Text;
 using System.Globalization;
-using System.Runtime.CompilerServices;
 using System.Text;
 
 namespace RandSimd.IO;
@@ -9,8 +7,6 @@ namespace RandSimd.IO;
 internal static class NumberText
 {
     private static readonly string[] MissingValues = ["", "na", "n/a", "nan", "-nan", "null", "none", "inf", "+inf", "-inf", "infinity", "-infinity", "?", "-", "."];
-
-    private static ReadOnlySpan<double> PowersOfTen => [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
     public static string PrecisionName<T>() => typeof(T) == typeof(float) ? "single" : "double";
 
@@ -32,7 +28,7 @@ internal static class NumberText
     /// <summary>Any number that is spelled in digits; it may overflow to infinity.</summary>
     public static bool TryParse(ReadOnlySpan<byte> field, bool decimalComma, out double value)
     {
-        if (ParseStart(field, out value, out _) == field.Length && !field.IsEmpty)
+        if (DecimalParser.ParseStart(field, out value, out _) == field.Length && !field.IsEmpty)
         {
             return true;
         }
@@ -46,45 +42,4 @@ internal static class NumberText
     /// <summary>Whether a cell stands for a number that is not there, or is not finite: it is then a fault in the data, and no name.</summary>
     public static bool IsMissing(ReadOnlySpan<byte> field) =>
         MissingValues.Contains(TextDecoder.Show(field).ToLowerInvariant()) || field.SequenceEqual("#N/A"u8) || (field is [(byte)'#', >= (byte)'A' and <= (byte)'Z', .., (byte)'!' or (byte)'?'] && !field.Contains((byte)' '));
-
-    /// <summary>The length of the number that the text starts with; 0 if there is none.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static int ParseStart(ReadOnlySpan<byte> text, out double value, out bool hasPoint)
-    {
-        int start = text is [(byte)'-', ..] ? 1 : 0, end = start, point = -1;
-        long digits = 0;
-        for (; end < text.Length && end - start <= 15; end++)
-        {
-            uint digit = (uint)(text[end] - '0');
-            if (digit <= 9)
-            {
-                digits = (10 * digits) + digit;
-            }
-            else if (text[end] == '.' && point < 0)
-            {
-                point = end;
-            }
-            else
-            {
-                break;
-            }
-        }
-
-        hasPoint = point >= 0;
-        value = 0;
-        if (end - start == (hasPoint ? 1 : 0))
-        {
-            return 0;
-        }
-
-        if (end - start > 15 || (end < text.Length && (text[end] | 0x20) == 'e'))
-        {
-            return Utf8Parser.TryParse(text, out value, out int length) ? length : 0;
-        }
-
-        // Fifteen digits and their power of ten are both exact, so one division rounds correctly.
-        value = digits / PowersOfTen[hasPoint ? end - point - 1 : 0];
-        value = start == 1 ? -value : value;
-        return end;
-    }
 }

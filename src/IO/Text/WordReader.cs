@@ -1,13 +1,15 @@
+using System.Buffers;
+
 namespace RandSimd.IO;
 
 /// <summary>The words between white space, in UTF-8, however long the lines are.</summary>
 internal sealed class WordReader(Source source)
 {
+    private static readonly SearchValues<byte> WhiteSpace = SearchValues.Create(" \t\n\r\f\v"u8);
+
     private readonly InputBuffer _input = source.OpenText();
     private readonly TextDecoder _decoder = new(source);
     private int _taken;
-
-    private static ReadOnlySpan<byte> WhiteSpace => " \t\n\r\f\v"u8;
 
     /// <summary>The next stretch of text that ends between two words. It lives until the one after is asked for.</summary>
     public bool NextChunk(out ReadOnlySpan<byte> chunk)
