@@ -5,20 +5,18 @@ using BenchmarkDotNet.Running;
 using BenchmarkDotNet.Toolchains.InProcess.Emit;
 using RandSimd.Bench;
 
-if (args is ["compare"])
+return args switch
 {
-    return PeerComparison.Run(Console.Out);
-}
+    ["compare"] => PeerComparison.Run(Console.Out),
+    ["crossover"] => KernelCrossover.Run(Console.Out),
+    ["latency"] => Latency.Run(Console.Out),
+    ["native"] => NativeBuilds.Run(Console.Out),
+    ["readers", .. var rest] => ReaderGrowth.Run(rest, Console.Out),
+    _ => RunSuites(args),
+};
 
-if (args is ["crossover"])
+static int RunSuites(string[] args)
 {
-    return KernelCrossover.Run(Console.Out);
+    ManualConfig config = DefaultConfig.Instance.AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance)).AddDiagnoser(MemoryDiagnoser.Default);
+    return BenchmarkSwitcher.FromAssembly(typeof(FmaPeak).Assembly).Run(args, config).Any(summary => summary.HasCriticalValidationErrors) ? 1 : 0;
 }
-
-if (args is ["readers", .. var rest])
-{
-    return ReaderGrowth.Run(rest, Console.Out);
-}
-
-ManualConfig config = DefaultConfig.Instance.AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance)).AddDiagnoser(MemoryDiagnoser.Default);
-return BenchmarkSwitcher.FromAssembly(typeof(FmaPeak).Assembly).Run(args, config).Any(summary => summary.HasCriticalValidationErrors) ? 1 : 0;

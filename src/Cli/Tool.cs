@@ -32,7 +32,7 @@ internal static class Tool
             InfoCommand.Create(terminal),
             GenerateCommand.Create(terminal),
             new System.CommandLine.Help.HelpOption(),
-            new VersionOption(),
+            new VersionOption { Action = new VersionAction() },
         };
         ParseResult call = root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });
         if (call.Errors.Count > 0)

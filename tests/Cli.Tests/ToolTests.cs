@@ -13,6 +13,9 @@ public class ToolTests
     public void TheSampleIsWhatGenerateMakes() => Assert.Equal(Sample, Run("generate social --size 3000").Output);
 
     [Fact]
+    public void TheVersionNamesTheVectorWidth() => Assert.Matches($@"^\d+\.\d+\.\d+ \({Simd.VectorBits}-bit vectors", Run("--version").Output);
+
+    [Fact]
     public void EachSeedGetsOneLineOfJson()
     {
         double exact = Json("triangles - --json", Sample).GetProperty("value").GetDouble();

@@ -27,6 +27,9 @@ internal sealed class PeerComparison(TextWriter output)
         comparison.Row("Dense 4000² × 32", dense.Ours, "FMA peak", () => Time(dense.Peak), double.PositiveInfinity);
         comparison.ProductRows("Dense 4000² × 32", dense, "dense");
         comparison.ProductRows("CSR 10,000², 20 a row, × 32", new CsrTimesBlock(), "csr");
+        var own = new OwnOperators();
+        comparison.Row("`[LinearOperator]` from entries, 1,000² × 32", own.EntryGenerated, "our delegate adapter", () => Time(own.EntryDelegate), Rounding);
+        comparison.Row("`[LinearOperator]` from a stencil, 10,000² × 32", own.VectorGenerated, "our delegate adapter", () => Time(own.VectorDelegate), Rounding);
         comparison.SamplingRows();
         comparison.SketchRows();
         comparison.ReaderRow();

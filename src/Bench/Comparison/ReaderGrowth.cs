@@ -21,9 +21,7 @@ internal static class ReaderGrowth
             using var files = new TextFiles(entries);
             foreach ((string name, string path) in new[] { ("Matrix Market", files.MatrixPath), ("Edge list", files.EdgesPath) })
             {
-                using Process child = Process.Start(new ProcessStartInfo(Environment.ProcessPath ?? "", ["readers", path]) { RedirectStandardOutput = true })
-                    ?? throw new InvalidOperationException("The benchmark could not start itself.");
-                output.WriteLine($"| {name} | {entries:N0} | {child.StandardOutput.ReadToEnd().Trim()} |");
+                output.WriteLine($"| {name} | {entries:N0} | {Processes.Run(Environment.ProcessPath ?? "", "readers", path).Trim()} |");
             }
         }
 

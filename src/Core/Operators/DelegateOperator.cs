@@ -5,7 +5,7 @@ namespace RandSimd;
 /// Made by <see cref="LinearOperator.FromBlockProduct"/> and <see cref="LinearOperator.FromVectorProduct"/>.
 /// </summary>
 /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
-public readonly struct DelegateOperator<T> : ILinearOperator<T>
+public readonly struct DelegateOperator<T> : IVectorOperator<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly Delegate? _apply;
@@ -29,30 +29,20 @@ public readonly struct DelegateOperator<T> : ILinearOperator<T>
 
     /// <inheritdoc/>
     public long GetScratchLength(int width) =>
-        _apply is Action<ReadOnlySpan<T>, Span<T>> ? Scratch<T>.Of<T>(Rows) + Scratch<T>.Of<T>(Columns) : 0;
+        _apply is Action<ReadOnlySpan<T>, Span<T>> ? VectorOperator.GetScratchLength<T>(Rows, Columns, width) : 0;
 
     /// <inheritdoc/>
     public void Apply(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace = default)
     {
-        OperatorChecks.Product(Rows, Columns, input, output, workspace);
-        if (_apply is Action<ReadOnlySpan2D<T>, Span2D<T>> applyBlock)
+        if (_apply is Action<ReadOnlySpan<T>, Span<T>>)
         {
-            applyBlock(input, output);
+            VectorOperator.Apply(this, transposed: false, input, output, workspace);
+            return;
         }
-        else if (_apply is Action<ReadOnlySpan<T>, Span<T>> applyVector)
-        {
-            using ScratchLease<T> lease = workspace.Reserve(GetScratchLength(input.Width));
-            Span<T> x = workspace.Take<T>(Columns), y = workspace.Take<T>(Rows);
-            for (int j = 0; j < input.Width; j++)
-            {
-                workspace.CancellationToken.ThrowIfCancellationRequested();
-                Elementwise.GetColumn(input, j, x);
 
-                // Code that adds into its output, or skips rows, then still sees the same state on every call.
-                y.Clear();
-                applyVector(x, y);
-                Elementwise.SetColumn(output, j, y);
-            }
-        }
+        OperatorChecks.Product(Rows, Columns, input, output, workspace);
+        (_apply as Action<ReadOnlySpan2D<T>, Span2D<T>>)?.Invoke(input, output);
     }
+
+    void IVectorOperator<T>.MultiplyVector(ReadOnlySpan<T> x, Span<T> y, bool transposed) => (_apply as Action<ReadOnlySpan<T>, Span<T>>)?.Invoke(x, y);
 }

@@ -25,8 +25,6 @@ public enum KernelKind
 public readonly ref struct KernelOperator<T> : ITransposableOperator<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private const int TileRows = 24;
-    private const int TileColumns = 128;
     private const int MaxCoordinates = 2048;
 
     private readonly ReadOnlySpan2D<T> _points;
@@ -74,8 +72,7 @@ public readonly ref struct KernelOperator<T> : ITransposableOperator<T>
         Span2D<T> coordinates = workspace.Take(_points.Width, PaddedRows);
         coordinates.Clear();
         Elementwise.Transpose(_points, coordinates.ColumnRange(0, Rows));
-        int parts = WorkerPool.PartsFor(workspace.Pool, (double)Rows * Rows * (input.Width + EntryWork), (Rows + TileRows - 1) / TileRows);
-        WorkerPool.Run(workspace.Pool, parts, new Job(this, coordinates, input, output));
+        TiledProduct.Multiply(new Tiles(this, coordinates), _variance, EntryWork, input, output, workspace);
     }
 
     /// <inheritdoc/>
@@ -103,25 +100,27 @@ public readonly ref struct KernelOperator<T> : ITransposableOperator<T>
     /// <summary>Works without scratch, so it takes few points at a time.</summary>
     private void AddEntries(EntrySum<T> sum)
     {
-        int step = Math.Clamp(MaxCoordinates / Math.Max(_points.Width, 1) / Vector<T>.Count * Vector<T>.Count, Vector<T>.Count, TileColumns);
-        Span<T> tile = stackalloc T[2 * TileRows * TileColumns];
+        int step = Math.Clamp(MaxCoordinates / Math.Max(_points.Width, 1) / Vector<T>.Count * Vector<T>.Count, Vector<T>.Count, TiledProduct.Columns);
+        Span<T> tile = stackalloc T[TiledProduct.Rows * TiledProduct.Columns];
         Span2D<T> coordinates = ((Span<T>)(stackalloc T[step * _points.Width])).AsBlock(_points.Width, step);
         for (int column = 0; column < Rows; column += step)
         {
             int columns = Math.Min(step, Rows - column);
             Elementwise.Transpose(_points.RowRange(column, columns), coordinates);
-            for (int row = 0; row < Rows; row += TileRows)
+            for (int row = 0; row < Rows; row += TiledProduct.Rows)
             {
-                sum.Add(row, column, FillTile(row, Math.Min(TileRows, Rows - row), coordinates, columns, tile));
+                sum.Add(row, column, FillTile(row, Math.Min(TiledProduct.Rows, Rows - row), coordinates, columns, tile));
             }
         }
     }
 
-    /// <summary>Some rows against the points whose coordinates are given, without the variance. The tile has room for twice its entries.</summary>
+    /// <summary>Some rows against the points whose coordinates are given, without the variance.</summary>
+    [SkipLocalsInit]
     private Span2D<T> FillTile(int row, int rows, scoped ReadOnlySpan2D<T> coordinates, int columns, Span<T> tile)
     {
         int padded = (columns + Vector<T>.Count - 1) / Vector<T>.Count * Vector<T>.Count;
-        Span<T> entries = tile[..(rows * padded)], factors = tile.Slice(TileRows * TileColumns, entries.Length);
+        Span<T> entries = tile[..(rows * padded)];
+        Span<T> factors = stackalloc T[rows * padded];
         coordinates = coordinates.ColumnRange(0, padded);
         for (int i = 0; i < rows; i++)
         {
@@ -161,28 +160,12 @@ public readonly ref struct KernelOperator<T> : ITransposableOperator<T>
         }
     }
 
-    private readonly ref struct Job(KernelOperator<T> kernel, ReadOnlySpan2D<T> coordinates, ReadOnlySpan2D<T> x, Span2D<T> y) : IParallelJob
+    private readonly ref struct Tiles(KernelOperator<T> kernel, ReadOnlySpan2D<T> coordinates) : ITileSource<T>
     {
         private readonly KernelOperator<T> _kernel = kernel;
         private readonly ReadOnlySpan2D<T> _coordinates = coordinates;
-        private readonly ReadOnlySpan2D<T> _x = x;
-        private readonly Span2D<T> _y = y;
 
-        [SkipLocalsInit]
-        public void Run(int part, int parts)
-        {
-            (int start, int count) = WorkerPool.Range(_y.Height, part, parts, TileRows);
-            Span<T> tile = stackalloc T[2 * TileRows * TileColumns];
-            for (int row = start; row < start + count; row += TileRows)
-            {
-                int rows = Math.Min(TileRows, start + count - row);
-                for (int column = 0; column < _x.Height; column += TileColumns)
-                {
-                    int columns = Math.Min(TileColumns, _x.Height - column);
-                    Span2D<T> entries = _kernel.FillTile(row, rows, _coordinates.ColumnRange(column, _coordinates.Width - column), columns, tile);
-                    DenseProduct.Multiply<T>(entries, _x.RowRange(column, columns), _y.RowRange(row, rows), pool: null, _kernel._variance, accumulate: column > 0);
-                }
-            }
-        }
+        public nint Fill(int row, int rows, int column, int columns, scoped Span<T> tile) =>
+            _kernel.FillTile(row, rows, _coordinates.ColumnRange(column, _coordinates.Width - column), columns, tile).Stride();
     }
 }

@@ -1,0 +1,1 @@
+await RandSimd.Samples.Api.Build(args).RunAsync();

@@ -1,0 +1,81 @@
+using System.ComponentModel;
+using System.Runtime.CompilerServices;
+
+namespace RandSimd;
+
+/// <summary>For generated code: an operator that computes its entries. Estimators can read its diagonal.</summary>
+/// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
+/// <typeparam name="TSelf">The struct that implements this.</typeparam>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public interface IEntryOperator<T, TSelf> : ITransposableOperator<T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+    where TSelf : struct, IEntryOperator<T, TSelf>, allows ref struct
+{
+    /// <summary>One entry. Given a pool, several threads ask at once.</summary>
+    /// <param name="row">Its row.</param>
+    /// <param name="column">Its column.</param>
+    T GetEntry(int row, int column);
+
+    static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, EntrySum<T> sum) => EntryOperator.Inspect(OperatorFacts.Self<TSelf>(ref self), sum);
+}
+
+/// <summary>For generated code: the block product of an <see cref="IEntryOperator{T, TSelf}"/>, which computes each entry once and needs no scratch.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public static class EntryOperator
+{
+    // A guess at the time of one entry, in multiply-adds.
+    private const double EntryWork = 100;
+
+    /// <summary>Sets <paramref name="output"/> to A or Aᵀ times <paramref name="input"/>.</summary>
+    /// <param name="a">The operator.</param>
+    /// <param name="transposed">Whether to take Aᵀ.</param>
+    /// <param name="input">The block.</param>
+    /// <param name="output">Its product.</param>
+    /// <param name="workspace">Threads and cancellation.</param>
+    public static void Apply<T, TOp>(TOp a, bool transposed, ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace)
+        where T : unmanaged, IFloatingPointIeee754<T>
+        where TOp : struct, IEntryOperator<T, TOp>, allows ref struct
+    {
+        Precision.Require<T>();
+        OperatorChecks.Product(transposed ? a.Columns : a.Rows, transposed ? a.Rows : a.Columns, input, output, workspace);
+        TiledProduct.Multiply(new Tiles<T, TOp>(a, transposed), T.One, EntryWork, input, output, workspace);
+    }
+
+    internal static OperatorFacts Inspect<T, TOp>(TOp a, EntrySum<T> sum)
+        where T : unmanaged, IFloatingPointIeee754<T>
+        where TOp : struct, IEntryOperator<T, TOp>, allows ref struct
+    {
+        for (int i = 0; i < (sum.WantsAll ? a.Rows : sum.DiagonalLength); i++)
+        {
+            for (int j = sum.WantsAll ? 0 : i; j < (sum.WantsAll ? a.Columns : i + 1); j++)
+            {
+                sum.Add(i, j, a.GetEntry(i, j));
+            }
+        }
+
+        return new OperatorFacts(HasEntries: true, (1 + (EntryWork / 32)) * a.Rows * a.Columns);
+    }
+
+    private readonly ref struct Tiles<T, TOp>(TOp a, bool transposed) : ITileSource<T>
+        where T : unmanaged, IFloatingPointIeee754<T>
+        where TOp : struct, IEntryOperator<T, TOp>, allows ref struct
+    {
+        private readonly TOp _a = a;
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public nint Fill(int row, int rows, int column, int columns, scoped Span<T> tile)
+        {
+            TOp a = _a;
+            for (int i = 0; i < rows; i++)
+            {
+                Span<T> entries = tile.Slice(i * columns, columns);
+                for (int j = 0; j < entries.Length; j++)
+                {
+                    entries[j] = a.GetEntry(transposed ? column + j : row + i, transposed ? row + i : column + j);
+                }
+            }
+
+            return columns;
+        }
+    }
+}

@@ -1,0 +1,83 @@
+using System.Net;
+using System.Text;
+using System.Text.Json;
+using Microsoft.AspNetCore.Builder;
+
+namespace RandSimd.Samples.Tests;
+
+public sealed class ServiceTests : IAsyncLifetime
+{
+    private readonly WebApplication _app = Api.Build(["--urls", "http://127.0.0.1:0", "--timeout", "60", "--Logging:LogLevel:Default", "Warning"]);
+    private readonly HttpClient _client = new(new SocketsHttpHandler { UseProxy = false }) { DefaultRequestHeaders = { ExpectContinue = true } };
+
+    public async ValueTask InitializeAsync()
+    {
+        await _app.StartAsync();
+        _client.BaseAddress = new Uri(_app.Urls.Single());
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        _client.Dispose();
+        await _app.DisposeAsync();
+    }
+
+    [Fact]
+    public async Task ConcurrentCallsGetTheirOwnAnswersAndLoseNoEvent()
+    {
+        await Task.WhenAll(Enumerable.Range(1, 24).Select(async i =>
+        {
+            Assert.Equal(HttpStatusCode.OK, (await Post("/events", $$"""[{"key":"all"},{"key":"é{{i % 2}}","count":{{i}}}]""")).Status);
+            (_, string body) = await Post("/logdet", Diagonal(i % 2 == 0 ? 50_000 : 100 * i, i));
+            Assert.Equal((i % 2 == 0 ? 50_000 : 100 * i) * Math.Log(i + 1), JsonElement.Parse(body).GetProperty("value").GetDouble(), 1e-3);
+            Assert.Contains("all", await _client.GetStringAsync("/top"));
+        }));
+        JsonElement items = JsonElement.Parse(await _client.GetStringAsync("/top?k=3")).GetProperty("items");
+        Assert.Equal([("é0", 156), ("é1", 144), ("all", 24)], items.EnumerateArray().Select(item => (item.GetProperty("key").GetString(), item.GetProperty("count").GetInt32())));
+    }
+
+    [Theory]
+    [InlineData("/logdet", """{"size":2,"rows":[0,0,1],"columns":[0,1,1],"values":[1,5,1]}""", "not symmetric")]
+    [InlineData("/logdet", """{"size":1,"rows":[0],"columns":[0],"values":[-1]}""", "not positive definite")]
+    [InlineData("/logdet", """{"size":1,"rows":[3],"columns":[0],"values":[1]}""", "rowIndices")]
+    [InlineData("/logdet", """{"size":2000000000,"rows":[],"columns":[],"values":[]}""", "size")]
+    [InlineData("/logdet", """{"size":1}""", "rows")]
+    [InlineData("/events", """[{"key":"a"},null]""", "Event 1")]
+    [InlineData("/events", """[{"key":null}]""", "null")]
+    [InlineData("/events", "[{", "JSON")]
+    [InlineData("/events", null, "too large")]
+    public async Task BadInputGetsItsCauseAndChangesNothing(string route, string? body, string cause)
+    {
+        (HttpStatusCode status, string answer) = await Post(route, body ?? new string(' ', 9 << 20));
+        Assert.Equal(HttpStatusCode.BadRequest, status);
+        Assert.Contains(cause, answer);
+        Assert.Contains("\"items\":[]", await _client.GetStringAsync("/top"));
+    }
+
+    [Fact]
+    public async Task ACancelledEstimateGivesItsScratchBack()
+    {
+        var solver = new LogDeterminants(Timeout.InfiniteTimeSpan);
+        var request = new MatrixRequest(1, [0], [0], [1]);
+        for (int i = 0; i < 20; i++)
+        {
+            await Assert.ThrowsAnyAsync<OperationCanceledException>(() => solver.EstimateAsync(request, new CancellationToken(canceled: true)));
+            await Assert.ThrowsAsync<OperatorException>(() => solver.EstimateAsync(request with { Shift = -2 }, default));
+        }
+
+        Assert.Equal(0, (await solver.EstimateAsync(request, default)).Value);
+    }
+
+    private static string Diagonal(int size, int shift)
+    {
+        string all = string.Join(',', Enumerable.Range(0, size));
+        return $$"""{"size":{{size}},"rows":[{{all}}],"columns":[{{all}}],"values":[{{string.Join(',', Enumerable.Repeat(1, size))}}],"shift":{{shift}}}""";
+    }
+
+    private async Task<(HttpStatusCode Status, string Body)> Post(string route, string json)
+    {
+        using var content = new StringContent(json, Encoding.UTF8, "application/json");
+        using HttpResponseMessage response = await _client.PostAsync(route, content);
+        return (response.StatusCode, await response.Content.ReadAsStringAsync());
+    }
+}
