@@ -1,3 +1,4 @@
+using System.CommandLine;
 using BenchmarkDotNet.Configs;
 using BenchmarkDotNet.Diagnosers;
 using BenchmarkDotNet.Jobs;
@@ -5,18 +6,29 @@ using BenchmarkDotNet.Running;
 using BenchmarkDotNet.Toolchains.InProcess.Emit;
 using RandSimd.Bench;
 
-return args switch
+switch (args)
 {
-    ["compare"] => PeerComparison.Run(Console.Out),
-    ["crossover"] => KernelCrossover.Run(Console.Out),
-    ["latency"] => Latency.Run(Console.Out),
-    ["native"] => NativeBuilds.Run(Console.Out),
-    ["readers", .. var rest] => ReaderGrowth.Run(rest, Console.Out),
-    _ => RunSuites(args),
-};
+    // These three are how the program calls itself.
+    case ["serve"]:
+        Runner.Serve(Console.In, Console.Out);
+        return 0;
+    case ["grow", var work, var entries]:
+        Console.WriteLine(Growth.Measure(work, int.Parse(entries, null)));
+        return 0;
+    case ["read", var file]:
+        Console.WriteLine(ReaderGrowth.Measure(file));
+        return 0;
+    case ["suites", .. var rest]:
+        return RunSuites(rest);
+    default:
+        return Commands.Root().Parse(args).Invoke();
+}
 
 static int RunSuites(string[] args)
 {
-    ManualConfig config = DefaultConfig.Instance.AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance)).AddDiagnoser(MemoryDiagnoser.Default);
-    return BenchmarkSwitcher.FromAssembly(typeof(FmaPeak).Assembly).Run(args, config).Any(summary => summary.HasCriticalValidationErrors) ? 1 : 0;
+    Job job = args.Contains("--once") ? Job.Dry : Job.ShortRun;
+    ManualConfig config = DefaultConfig.Instance.AddJob(job.WithToolchain(InProcessEmitToolchain.Instance));
+    config = args.Contains("--once") ? config : config.AddDiagnoser(MemoryDiagnoser.Default);
+    BenchmarkDotNet.Reports.Summary[] summaries = [.. BenchmarkSwitcher.FromAssembly(typeof(FmaPeak).Assembly).Run([.. args.Where(arg => arg != "--once")], config)];
+    return summaries.Length > 0 && summaries.All(summary => !summary.HasCriticalValidationErrors && summary.Reports.All(report => report.Success)) ? 0 : 1;
 }

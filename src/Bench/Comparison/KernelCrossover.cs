@@ -7,11 +7,9 @@ internal static class KernelCrossover
 {
     private const double Noise = 0.1;
 
-    public static int Run(TextWriter output)
+    public static void Run(Report report)
     {
-        output.WriteLine("| n | Cholesky | 16 probes, K stored | K never stored | Margin / n | To n/100, K never stored |");
-        output.WriteLine("|---|---|---|---|---|---|");
-        bool held = true;
+        report.Header("n", "Cholesky", "16 probes, K stored", "K never stored", "Margin / n", "To n/100, K never stored");
         foreach (int size in new[] { 1000, 2000, 4000, 8000, 16_000 })
         {
             // Three dimensions, in a cube that keeps the neighbours of a point the same as n grows.
@@ -23,13 +21,11 @@ internal static class KernelCrossover
             (double free, _) = Best(() => (estimate = Kernel(points).EstimateLogDeterminant(quick)).Value);
             (double adaptive, _) = Best(() => Kernel(points).EstimateLogDeterminant(tight).Value);
             (double factored, double exact) = Best(() => Factor(Store(points, entries)));
-            held &= Math.Abs(estimate.Value - exact) < 2 * estimate.Margin;
-            output.WriteLine($"| {size:N0} | {factored:0.00} s | {stored:0.00} s | {free:0.00} s | {estimate.Margin / size:0.000} | {adaptive:0.00} s |");
+            report.Check(Math.Abs(estimate.Value - exact) < 2 * estimate.Margin, $"At n = {size}, {estimate} is far from {exact}.");
+            report.Row($"{size:N0}", Timing.Format(factored), Timing.Format(stored), Timing.Format(free), $"{estimate.Margin / size:0.000}", Timing.Format(adaptive));
 
-            (double Seconds, double Result) Best(Func<double> work) => Enumerable.Range(0, size > 4000 ? 1 : 3).Select(_ => PeerComparison.Time(work)).Min();
+            Timed Best(Func<double> work) => Enumerable.Range(0, size > 4000 ? 1 : 3).Select(_ => Timing.Time(work)).MinBy(run => run.Seconds);
         }
-
-        return held ? 0 : 1;
     }
 
     private static ShiftedOperator<double, KernelOperator<double>> Kernel(double[] points) =>

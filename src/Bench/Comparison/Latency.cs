@@ -2,12 +2,12 @@ using System.Diagnostics;
 
 namespace RandSimd.Bench;
 
-/// <summary>The sample service's library calls, each timed alone from the first on. Returns 1 if they allocate or a collection runs.</summary>
+/// <summary>The sample service's library calls, each timed alone from the first on. They must not allocate.</summary>
 internal static class Latency
 {
     private const int Calls = 1_000_000;
 
-    public static int Run(TextWriter output)
+    public static void Run(Report report)
     {
         string[] keys = [.. Inputs.Uniform(Calls, seed: 1).Select(u => $"/page/{(int)(1 / (u + 1e-6))}")];
         var shards = new SketchShards<TopKeys>(new TopKeys(1 << 14, 5, 400, 256), 2);
@@ -18,19 +18,17 @@ internal static class Latency
         var options = new EstimateOptions { MatVecs = 8 };
         double[] scratch = new double[a.GetLogDeterminantScratchLength(options)];
 
-        output.WriteLine("| Call | First | p50 | p99 | p99.9 | Bytes after the first | Collections |");
-        output.WriteLine("|---|---|---|---|---|---|---|");
-        bool clean = Measure(output, "A text event into a shard of `TopKeys`", i =>
+        report.Header("Call", "First", "p50", "p99", "p99.9", "Bytes after the first", "Collections");
+        Measure(report, "A text event into a shard of `TopKeys`", i =>
         {
             using SketchLease<TopKeys> lease = shards.Rent();
             lease.Sketch.Update(keys[i], 1);
         });
-        clean &= Measure(output, "`EstimateCount`", i => counts.EstimateCount(keys[i]));
-        clean &= Measure(output, "Log-determinant, n = 64, 8 probes", i => a.EstimateLogDeterminant(options with { Seed = (ulong)i }, new(scratch)));
-        return clean ? 0 : 1;
+        Measure(report, "`EstimateCount`", i => counts.EstimateCount(keys[i]));
+        Measure(report, "Log-determinant, n = 64, 8 probes", i => a.EstimateLogDeterminant(options with { Seed = (ulong)i }, new(scratch)));
     }
 
-    private static bool Measure(TextWriter output, string name, Action<int> call)
+    private static void Measure(Report report, string name, Action<int> call)
     {
         long[] ticks = new long[Calls];
         GC.Collect();
@@ -45,8 +43,8 @@ internal static class Latency
 
         (bytes, collections, long first) = (GC.GetAllocatedBytesForCurrentThread() - bytes, GC.CollectionCount(0) - collections, ticks[0]);
         Array.Sort(ticks);
-        IEnumerable<string> times = new[] { first, ticks[Calls / 2], ticks[Calls / 100 * 99], ticks[Calls / 1000 * 999] }.Select(t => $"{1e6 * t / Stopwatch.Frequency:#,0.00} µs");
-        output.WriteLine($"| {name} | {string.Join(" | ", times)} | {bytes} | {collections} |");
-        return bytes == 0 && collections == 0;
+        IEnumerable<string> times = new[] { first, ticks[Calls / 2], ticks[Calls / 100 * 99], ticks[Calls / 1000 * 999] }.Select(t => Timing.Format((double)t / Stopwatch.Frequency));
+        report.Row([name, .. times, $"{bytes}", $"{collections}"]);
+        report.Check(bytes == 0 && collections == 0, $"{name} allocates.");
     }
 }

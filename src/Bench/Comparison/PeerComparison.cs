@@ -1,153 +1,172 @@
-using System.Diagnostics;
-using System.Runtime.InteropServices;
-
 namespace RandSimd.Bench;
 
-/// <summary>Times the suites' work and each peer's in turn, and prints the best times as a Markdown table.</summary>
-internal sealed class PeerComparison(TextWriter output)
+/// <summary>Our time beside each peer's and each exact method's, on one thread in double.</summary>
+internal sealed class PeerComparison(Report report)
 {
-    private const int Rounds = 7;
-    private const double SecondsPerTurn = 0.15;
-    private const double Rounding = 1e-9;
+    private const int Width = BlockProducts.Width;
 
-    // Two estimates on different probes agree only to their sampling error.
-    private const double Sampling = 0.04;
+    // A rival that computes something else, or nothing, has no result to agree with.
+    private const double Unrelated = double.PositiveInfinity;
 
-    private bool _agreed = true;
-
-    /// <summary>Returns 1 if a peer's result differs from ours.</summary>
-    public static int Run(TextWriter output)
+    public static IReadOnlyDictionary<string, Action<PeerComparison>> Groups { get; } = new OrderedDictionary<string, Action<PeerComparison>>
     {
-        output.WriteLine($"{RuntimeInformation.FrameworkDescription}, {Simd.VectorBits}-bit vectors, one thread, double");
-        output.WriteLine();
-        output.WriteLine("| Work | RandSimd | Peer | Its time | Its time / ours |");
-        output.WriteLine("|---|---|---|---|---|");
-        var comparison = new PeerComparison(output);
-        var dense = new DenseTimesBlock();
-        comparison.Row("Dense 4000² × 32", dense.Ours, "FMA peak", () => Time(dense.Peak), double.PositiveInfinity);
-        comparison.ProductRows("Dense 4000² × 32", dense, "dense");
-        comparison.ProductRows("CSR 10,000², 20 a row, × 32", new CsrTimesBlock(), "csr");
-        var own = new OwnOperators();
-        comparison.Row("`[LinearOperator]` from entries, 1,000² × 32", own.EntryGenerated, "our delegate adapter", () => Time(own.EntryDelegate), Rounding);
-        comparison.Row("`[LinearOperator]` from a stencil, 10,000² × 32", own.VectorGenerated, "our delegate adapter", () => Time(own.VectorDelegate), Rounding);
-        comparison.SamplingRows();
-        comparison.SketchRows();
-        comparison.ReaderRow();
-        comparison.SvdRow("Dense 10,000 × 2,000", new DenseSvdSuite());
-        comparison.SvdRow("CSR 100,000 × 20,000, 20 a row", new SparseSvdSuite());
-        if (PublicData.IsAvailable)
-        {
-            comparison.GraphRows();
-            comparison.LogDeterminantRow();
-        }
-        else
-        {
-            output.WriteLine("| wiki-Vote, bcsstk16 | skipped: RANDSIMD_DATA is not set | | | |");
-        }
+        ["dense"] = c => c.DenseRows(),
+        ["sparse"] = c => c.SparseRows(),
+        ["graphs"] = c => c.GraphRows(),
+        ["logdet"] = c => c.LogDeterminantRow(),
+        ["svd"] = c => c.SvdRows(),
+        ["sampling"] = c => c.SamplingRows(),
+        ["sketches"] = c => c.SketchRows(),
+        ["operators"] = c => c.OperatorRows(),
+        ["readers"] = c => c.ReaderRow(),
+    };
 
-        return comparison._agreed ? 0 : 1;
+    public static void Run(Report report, IEnumerable<string> groups)
+    {
+        report.Header("Work", "RandSimd", "Against", "Its time", "Its time / ours");
+        foreach (string group in groups)
+        {
+            Groups[group](new(report));
+        }
     }
 
-    public static (double Seconds, double Result) Time(Func<double> work)
+    private void DenseRows()
     {
-        long start = Stopwatch.GetTimestamp();
-        double result = work();
-        return (Stopwatch.GetElapsedTime(start).TotalSeconds, result);
-    }
-
-    private static double Turn(Func<(double Seconds, double Result)> time)
-    {
-        double best = double.PositiveInfinity;
-        for (long start = Stopwatch.GetTimestamp(); Stopwatch.GetElapsedTime(start).TotalSeconds < SecondsPerTurn;)
+        DenseMatrix<double> a = Inputs.Dense(4000, 4000, seed: 0);
+        BlockProduct<double> block = new(a, Width), vector = new(a, 1), square = new(Inputs.Dense(2000, 2000, seed: 0), 2000);
+        using (ExternalPeer blas = ExternalPeer.OpenBlas(a, block.Input), eigen = ExternalPeer.Eigen(a, block.Input))
         {
-            best = Math.Min(best, time().Seconds);
+            Rows("Dense 4,000² × 32", block.Run, blas.Rival, eigen.Rival, ManagedPeers.NumFlat(a, block.Input), ManagedPeers.MathNet(a, block.Input), Rival.Of("FMA peak", block.Peak, Unrelated));
         }
 
-        return best;
+        using (ExternalPeer blas = ExternalPeer.OpenBlas(a, vector.Input))
+        {
+            Rows("Dense 4,000² × 1", vector.Run, blas.Rival);
+        }
+
+        using (ExternalPeer blas = ExternalPeer.OpenBlas(square.Matrix, square.Input), eigen = ExternalPeer.Eigen(square.Matrix, square.Input))
+        {
+            Rows("Square product, n = 2,000", square.Run, blas.Rival, eigen.Rival, Rival.Of("FMA peak", square.Peak, Unrelated));
+        }
     }
 
-    private void ProductRows(string work, BlockProduct product, string peerWork)
+    private void SparseRows()
     {
-        Row(work, product.Ours, "Math.NET 5.0", () => Time(product.MathNet5), Rounding);
-        using var peer = new PythonPeer(peerWork, product.Stored, product.Input);
-        Row(work, product.Ours, peer.Label, peer.Time, Rounding);
+        foreach (int size in new[] { 10_000, 200_000 })
+        {
+            var block = new BlockProduct<double>(Inputs.Sparse(size, size, perRow: 20), Width);
+            using ExternalPeer eigen = ExternalPeer.Eigen(block.Matrix, block.Input), scipy = ExternalPeer.Python("SciPy", "csr", block.Matrix, block.Input);
+            Rows($"CSR {size:N0}², 20 a row, × 32", block.Run, eigen.Rival, scipy.Rival, ManagedPeers.MathNet(block.Matrix, block.Input));
+        }
+    }
+
+    private void GraphRows()
+    {
+        if (!HasData("wiki-Vote"))
+        {
+            return;
+        }
+
+        WikiVote estimated = new() { Method = EstimateMethod.HutchPlusPlus }, exact = new() { Method = EstimateMethod.Exact };
+        estimated.Setup();
+        exact.Setup();
+        CsrMatrix<double> b = exact.Graph.ToMatrix<double>();
+        using ExternalPeer scipy = ExternalPeer.Python("SciPy", "hutchpp", b, []), igraph = ExternalPeer.Python("igraph", "triangles", b, []);
+        Rows("wiki-Vote, Hutch++, 96 mat-vecs of B³ as an operator", estimated.TraceOfCube, scipy.Rival.Within(Rival.SamplingError));
+        Rows("The same by `EstimateTriangles`", estimated.Triangles, scipy.Rival.Within(Rival.SamplingError), Rival.Of("our exact count", exact.Triangles, Rival.SamplingError));
+        Rows("wiki-Vote, exact triangles", exact.Triangles, igraph.Rival);
+    }
+
+    private void LogDeterminantRow()
+    {
+        if (HasData("bcsstk16"))
+        {
+            var suite = new LogDeterminant();
+            using var numpy = ExternalPeer.Python("NumPy", "logdet", suite.Matrix, []);
+            Rows("bcsstk16, log-determinant, 32 probes × 50 steps", suite.Estimate, numpy.Rival.Within(1e-3));
+        }
+    }
+
+    private void SvdRows()
+    {
+        Row("dense 10,000 × 2,000", new DenseSvdSuite());
+        Row("CSR 100,000 × 20,000, 20 a row", new SparseSvdSuite());
+
+        void Row(string work, SvdSuite suite)
+        {
+            using var peer = ExternalPeer.Python("scikit-learn", "svd", suite.Matrix, []);
+            Rows($"SVD of rank 22 + 10, 2 power steps, {work}", suite.Projection, peer.Rival.Within(Rival.SamplingError));
+        }
     }
 
     private void SamplingRows()
     {
         var draws = new AliasDraws();
-        using var scipy = new PythonPeer("alias", new DenseMatrix<double>(1, draws.Weights.Length, draws.Weights), []);
-        Row("10⁶ draws from 1,000 weights", draws.Bulk, scipy.Label, scipy.Time, Sampling);
+        var weights = new DenseMatrix<double>(1, draws.Weights.Length, draws.Weights);
+        using ExternalPeer scipy = ExternalPeer.Python("SciPy", "alias", weights, []), gsl = ExternalPeer.Gsl(weights);
+        Rows("10⁶ draws from 1,000 weights", draws.Bulk, scipy.Rival.Within(Rival.SamplingError), gsl.Rival.Within(Rival.SamplingError));
 
         var product = new SampledProduct();
-        Row("Product at n = 4,000, 200 samples", product.Sampled, "our exact product", () => Time(product.Exact), double.PositiveInfinity);
+        Rows("Product at n = 4,000, 200 samples", product.Sampled, Rival.Of("our exact product", product.Exact, 0.25));
 
         var norm = new SampledNorm();
-        Row("Squared norm of 10⁷, 10⁴ samples, entries' bound given", norm.Bounded, "`TensorPrimitives.SumOfSquares`", () => Time(norm.Exact), Sampling);
-        Row("The same, bound not given", norm.Scanned, "`TensorPrimitives.SumOfSquares`", () => Time(norm.Exact), Sampling);
-        Row("The same, magnitude weights", norm.Weighted, "`TensorPrimitives.SumOfSquares`", () => Time(norm.Exact), Sampling);
+        var exact = Rival.Of("`TensorPrimitives.SumOfSquares`", norm.Exact, Rival.SamplingError);
+        Rows("Squared norm of 10⁷, 10⁴ samples, entries' bound given", norm.Bounded, exact);
+        Rows("The same, bound not given", norm.Scanned, exact);
+        Rows("The same, magnitude weights", norm.Weighted, exact);
     }
 
     private void SketchRows()
     {
         var counts = new CountUpdates();
-        Row("10⁶ CountSketch updates, 5 × 4,096, batched", counts.Batched, "BitFaster 2.6.1 `CmSketch`", () => Time(counts.BitFaster), double.PositiveInfinity);
-        Row("The same", counts.Batched, "`Dictionary`, exact", () => Time(counts.Dictionary), double.PositiveInfinity);
-        Row("The same, one at a time", counts.OneByOne, "BitFaster 2.6.1 `CmSketch`", () => Time(counts.BitFaster), double.PositiveInfinity);
+        var bitFaster = Rival.Of($"{Rival.Versioned<BitFaster.Caching.Lfu.CmSketch<long>>("BitFaster")} `CmSketch`", counts.BitFaster, Unrelated);
+        Rows("10⁶ CountSketch updates, 5 × 4,096, batched", counts.Batched, bitFaster, Rival.Of("`Dictionary`, exact", counts.Dictionary, Unrelated));
+        Rows("The same, one at a time", counts.OneByOne, bitFaster);
 
         var edges = new EdgeUpdates();
-        Row("2²⁰ edge updates at n = 2¹³, batched", edges.Batched, "one edge and one XxHash3 at a time", () => Time(edges.Plain), double.PositiveInfinity);
+        Rows("2²⁰ edge updates at n = 2¹³, batched", edges.Batched, Rival.Of("one edge and one XxHash3 at a time", edges.Plain, Unrelated));
+    }
+
+    private void OperatorRows()
+    {
+        var own = new OwnOperators();
+        Rows("`[LinearOperator]` from entries, 1,000² × 32", own.EntryGenerated, Rival.Of("our delegate adapter", own.EntryDelegate));
+        Rows("`[LinearOperator]` from a stencil, 10,000² × 32", own.VectorGenerated, Rival.Of("our delegate adapter", own.VectorDelegate));
     }
 
     private void ReaderRow()
     {
         using var files = new TextFiles(1_000_000);
-        using var peer = new PythonPeer("mmread", new DenseMatrix<double>(0, 0, default), [], files.MatrixPath);
-        Row("Reading Matrix Market, 10⁶ entries", files.ReadMatrix, peer.Label, peer.Time, Rounding);
+        using var scipy = ExternalPeer.Python("SciPy", "mmread", new DenseMatrix<double>(0, 0, default), [], files.MatrixPath);
+        Rows("Reading Matrix Market, 10⁶ entries", files.ReadMatrix, scipy.Rival);
     }
 
-    private void SvdRow(string work, SvdSuite suite)
+    private bool HasData(string work)
     {
-        using var peer = new PythonPeer("svd", suite.Matrix, [suite.Matrix.Rows, suite.Matrix.Columns]);
-        Row($"{work}, SVD: rank 22 + 10, 2 power steps", suite.Projection, peer.Label, peer.Time, Sampling);
-    }
-
-    private void GraphRows()
-    {
-        WikiVote estimated = new() { Method = EstimateMethod.HutchPlusPlus }, exact = new() { Method = EstimateMethod.Exact };
-        estimated.Setup();
-        exact.Setup();
-        using PythonPeer scipy = new("hutchpp", exact.Graph.ToMatrix<double>(), []), igraph = new("triangles", exact.Graph.ToMatrix<double>(), []);
-        Row("wiki-Vote, Hutch++, 96 mat-vecs of B³ as an operator", estimated.TraceOfCube, scipy.Label, scipy.Time, Sampling);
-        Row("wiki-Vote, Hutch++, 96 mat-vecs, `EstimateTriangles`", estimated.Triangles, scipy.Label, scipy.Time, Sampling);
-        Row("wiki-Vote, Hutch++, 96 mat-vecs, `EstimateTriangles`", estimated.Triangles, "our exact count", () => Time(exact.Triangles), Sampling);
-        Row("wiki-Vote, exact count", exact.Triangles, igraph.Label, igraph.Time, Rounding);
-    }
-
-    private void LogDeterminantRow()
-    {
-        var suite = new LogDeterminant();
-        using var peer = new PythonPeer("logdet", suite.Matrix, []);
-        Row("bcsstk16, log-determinant, 32 probes × 50 steps", suite.Estimate, peer.Label, peer.Time, 1e-3);
-    }
-
-    private void Row(string work, Func<double> ours, string? peer, Func<(double Seconds, double Result)> timePeer, double tolerance)
-    {
-        if (peer is null)
+        if (!PublicData.IsAvailable)
         {
-            output.WriteLine($"| {work} | | missing: it needs python3 with SciPy, scikit-learn and igraph | | |");
-            return;
+            report.Row(work, "", "missing: RANDSIMD_DATA is not set", "", "");
         }
 
-        double ourBest = double.PositiveInfinity, theirBest = double.PositiveInfinity;
-        for (int round = 0; round < Rounds; round++)
+        return PublicData.IsAvailable;
+    }
+
+    private void Rows(string work, Func<double> ours, params Rival[] rivals)
+    {
+        var best = new Queue<Timed>(Timing.Race(Timing.Rounds, [Timing.Of(ours), .. rivals.Select(rival => rival.Run).OfType<Func<Timed>>()]));
+        Timed our = best.Dequeue();
+        string[] first = [work, Timing.Format(our.Seconds)];
+        foreach (Rival rival in rivals)
         {
-            ourBest = Math.Min(ourBest, Turn(() => Time(ours)));
-            theirBest = Math.Min(theirBest, Turn(timePeer));
+            report.Row([.. first, rival.Name, .. rival.Run is null ? ["missing", ""] : Outcome(rival, best.Dequeue())]);
+            first = ["", ""];
         }
 
-        bool agrees = Math.Abs((timePeer().Result / ours()) - 1) <= tolerance;
-        _agreed &= agrees;
-        output.WriteLine($"| {work} | {1000 * ourBest:0.00} ms | {peer} | {1000 * theirBest:0.00} ms | {(agrees ? $"{theirBest / ourBest:0.00}" : "results differ")} |");
+        string[] Outcome(Rival rival, Timed their)
+        {
+            bool agrees = rival.Tolerance == Unrelated || Math.Abs((their.Result / our.Result) - 1) <= rival.Tolerance;
+            report.Check(agrees, $"{work}: we get {our.Result}, and {rival.Name} gets {their.Result}.");
+            return [Timing.Format(their.Seconds), agrees ? $"{their.Seconds / our.Seconds:0.00}" : "results differ"];
+        }
     }
 }

@@ -6,29 +6,20 @@ namespace RandSimd.Bench;
 /// <summary>The readers' time and peak memory at two sizes. Each file is read in a process of its own, whose peak is then the reader's.</summary>
 internal static class ReaderGrowth
 {
-    public static int Run(string[] args, TextWriter output)
+    public static void Run(Report report)
     {
-        if (args is [var file])
-        {
-            output.WriteLine(Measure(file));
-            return 0;
-        }
-
-        output.WriteLine("| File | Entries | Time | MB/s | Peak / finished CSR |");
-        output.WriteLine("|---|---|---|---|---|");
+        report.Header("File", "Entries", "Time", "MB/s", "Peak / finished CSR");
         foreach (int entries in new[] { 1_000_000, 10_000_000 })
         {
             using var files = new TextFiles(entries);
             foreach ((string name, string path) in new[] { ("Matrix Market", files.MatrixPath), ("Edge list", files.EdgesPath) })
             {
-                output.WriteLine($"| {name} | {entries:N0} | {Processes.Run(Environment.ProcessPath ?? "", "readers", path).Trim()} |");
+                report.Row(name, $"{entries:N0}", Processes.Run("dotnet", Processes.Self, "read", path).Trim());
             }
         }
-
-        return 0;
     }
 
-    private static string Measure(string path)
+    public static string Measure(string path)
     {
         // A first, small read loads the code, so that the peak is the data's.
         bool isMatrix = path.EndsWith(".mtx", StringComparison.Ordinal);
@@ -39,8 +30,8 @@ internal static class ReaderGrowth
 
         long before = Process.GetCurrentProcess().WorkingSet64;
         double bytes = Read(path), peak = Process.GetCurrentProcess().PeakWorkingSet64 - before;
-        double seconds = Enumerable.Range(0, 5).Min(_ => PeerComparison.Time(() => Read(path)).Seconds);
-        return $"{1000 * seconds:0} ms | {new FileInfo(path).Length / seconds / 1e6:0} | {peak / bytes:0.0}";
+        double seconds = Enumerable.Range(0, 5).Min(_ => Timing.Time(() => Read(path)).Seconds);
+        return $"{Timing.Format(seconds)} | {new FileInfo(path).Length / seconds / 1e6:0} | {peak / bytes:0.0}";
 
         double Read(string file) => isMatrix
             ? MatrixFile.Read<double>(file) is CsrMatrix<double> a ? (12.0 * a.Values.Length) + (4.0 * a.Rows) : 0

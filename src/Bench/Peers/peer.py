@@ -19,13 +19,7 @@ def load(name, dtype=np.float64):
 
 
 def load_csr():
-    return sparse.csr_matrix((load("values"), load("indices", np.int32), load("offsets", np.int32)))
-
-
-def dense():
-    x = load("input").reshape(-1, WIDTH)
-    a, y = load("values").reshape(-1, len(x)), np.empty_like(x)
-    return f"NumPy {np.__version__} (OpenBLAS)", lambda: np.matmul(a, x, out=y)[-1, -1]
+    return sparse.csr_matrix((load("values"), load("indices", np.int32), load("offsets", np.int32)), shape=load("shape", np.int32))
 
 
 def csr():
@@ -83,8 +77,7 @@ def svd():
     import sklearn
     from sklearn.utils.extmath import randomized_svd
 
-    rows, columns = (int(x) for x in load("input"))
-    a = load_csr() if (Path(sys.argv[2]) / "offsets").exists() else load("values").reshape(rows, columns)
+    a = load_csr() if (Path(sys.argv[2]) / "offsets").exists() else load("values").reshape(load("shape", np.int32))
     return f"scikit-learn {sklearn.__version__}", lambda: randomized_svd(a, 22, n_oversamples=10, n_iter=2, random_state=0)[1][0]
 
 
@@ -94,7 +87,7 @@ def mmread():
     return f"SciPy {scipy.__version__} `mmread`", lambda: mmread(sys.argv[3]).sum()
 
 
-label, work = {f.__name__: f for f in (dense, csr, hutchpp, triangles, logdet, alias, svd, mmread)}[sys.argv[1]]()
+label, work = {f.__name__: f for f in (csr, hutchpp, triangles, logdet, alias, svd, mmread)}[sys.argv[1]]()
 print(label, flush=True)
 for _ in sys.stdin:
     start = time.perf_counter()

@@ -6,9 +6,9 @@ public partial class OwnOperators
     private const int DenseSize = 1000;
     private const int ChainSize = 10_000;
 
-    private readonly double[,] _x = new double[ChainSize, BlockProduct.Width];
-    private readonly double[,] _y = new double[ChainSize, BlockProduct.Width];
-    private readonly double[] _scratch = new double[new Chain(ChainSize).GetScratchLength(BlockProduct.Width)];
+    private readonly double[,] _x = new double[ChainSize, BlockProducts.Width];
+    private readonly double[,] _y = new double[ChainSize, BlockProducts.Width];
+    private readonly double[] _scratch = new double[new Chain(ChainSize).GetScratchLength(BlockProducts.Width)];
     private readonly DelegateOperator<double> _chain = LinearOperator.FromVectorProduct<double>(ChainSize, ChainSize, Chain.Multiply);
     private readonly DelegateOperator<double> _cauchy = LinearOperator.FromVectorProduct<double>(DenseSize, DenseSize, (x, y) =>
     {
@@ -41,7 +41,7 @@ public partial class OwnOperators
     private double Apply<TOp>(TOp a)
         where TOp : ILinearOperator<double>
     {
-        a.Apply(new(_x, 0, 0, a.Rows, BlockProduct.Width), new(_y, 0, 0, a.Rows, BlockProduct.Width), new(_scratch));
+        a.Apply(new(_x, 0, 0, a.Rows, BlockProducts.Width), new(_y, 0, 0, a.Rows, BlockProducts.Width), new(_scratch));
         return _y[0, 0];
     }
 

@@ -38,8 +38,8 @@ public class SampledProduct
 
     private static readonly SamplingOptions Options = new() { Samples = Size / 20 };
 
-    private readonly DenseMatrix<double> _a = new(Size, Size, Inputs.Uniform(Size * Size, seed: 1));
-    private readonly DenseMatrix<double> _b = new(Size, Size, Inputs.Uniform(Size * Size, seed: 2));
+    private readonly DenseMatrix<double> _a = Inputs.Dense(Size, Size, seed: 1);
+    private readonly DenseMatrix<double> _b = Inputs.Dense(Size, Size, seed: 2);
     private readonly double[,] _c = new double[Size, Size];
     private readonly double[] _scratch;
 

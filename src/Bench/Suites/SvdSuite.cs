@@ -21,18 +21,20 @@ public abstract class SvdSuite
     internal StoredMatrix<double> Matrix { get; }
 
     [Benchmark(Baseline = true)]
-    public double Projection() => Run(TwoSteps);
+    public double Projection() => Run(TwoSteps, pool: null);
 
     [Benchmark]
-    public double Default() => Run(default);
+    public double Default() => Run(default, pool: null);
 
-    private double Run(SvdOptions options)
+    internal double ProjectOn(WorkerPool? pool) => Run(TwoSteps, pool);
+
+    private double Run(SvdOptions options, WorkerPool? pool)
     {
-        Matrix.ComputeSvd(_u, _values, _vt, options, new(_scratch));
+        Matrix.ComputeSvd(_u, _values, _vt, options, new(_scratch) { Pool = pool });
         return _values[0];
     }
 }
 
-public class DenseSvdSuite() : SvdSuite(new DenseMatrix<double>(10_000, 2000, Inputs.Uniform(10_000 * 2000, seed: 4)));
+public class DenseSvdSuite() : SvdSuite(Inputs.Dense(10_000, 2000, seed: 4));
 
 public class SparseSvdSuite() : SvdSuite(Inputs.Sparse(100_000, 20_000, perRow: 20));

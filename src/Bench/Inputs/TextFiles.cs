@@ -6,7 +6,7 @@ namespace RandSimd.Bench;
 /// <summary>A Matrix Market file and an edge list of the same random entries, ten in a row and row after row, as files usually are.</summary>
 internal sealed class TextFiles : IDisposable
 {
-    private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("randsimd-");
+    private readonly TemporaryFolder _folder = new();
 
     public TextFiles(int entries)
     {
@@ -22,12 +22,12 @@ internal sealed class TextFiles : IDisposable
         }
     }
 
-    public string MatrixPath => Path.Combine(_folder.FullName, "a.mtx");
+    public string MatrixPath => _folder.PathOf("a.mtx");
 
-    public string EdgesPath => Path.Combine(_folder.FullName, "edges.txt");
+    public string EdgesPath => _folder.PathOf("edges.txt");
 
     /// <summary>Like the peer, returns the sum of the entries.</summary>
     public double ReadMatrix() => System.Numerics.Tensors.TensorPrimitives.Sum(((CsrMatrix<double>)MatrixFile.Read<double>(MatrixPath)).Values.Span);
 
-    public void Dispose() => _folder.Delete(recursive: true);
+    public void Dispose() => _folder.Dispose();
 }

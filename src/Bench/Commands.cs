@@ -1,0 +1,136 @@
+using System.CommandLine;
+using System.ComponentModel;
+
+namespace RandSimd.Bench;
+
+/// <summary>The command line. The exit code is 1 if a check failed, and 2 if the command could not run.</summary>
+internal static class Commands
+{
+    private const string Performance = "performance";
+
+    public static RootCommand Root() => new("RandSimd's benchmarks. A command that measures a table writes it into the docs.")
+    {
+        Compare(),
+        Table("scaling", "Float against double, and two threads against one.", Performance, Scaling.Run),
+        Table("widths", "The 256-bit and 128-bit paths.", Performance, Widths.Run),
+        Table("growth", "Time and memory at 10⁷ and 10⁸ non-zeros.", Performance, Growth.Run),
+        Table("readers", "The file readers' time and memory.", Performance, ReaderGrowth.Run),
+        Table("tradeoffs", "Error against time, beside the exact methods.", "choosing", Tradeoffs.Run),
+        Table("auto", "What Auto chooses around each crossover.", "choosing", AutoChoice.Run),
+        Table("crossover", "A Gaussian process's log-determinant against Cholesky.", "choosing", KernelCrossover.Run),
+        Table("latency", "Percentiles and allocations of a service's calls.", "embedding", Latency.Run),
+        Table("native", "Native AOT against the JIT.", "embedding", NativeBuilds.Run),
+        Record(),
+        Diff(),
+        Gate(),
+        new Command("suites", "BenchmarkDotNet, with its own arguments; --once runs each benchmark once."),
+    };
+
+    private static Command Table(string name, string description, string page, Action<Report> measure) =>
+        Define(new(name, description), (_, report) => Publish(report, page, name, measure));
+
+    private static Command Compare()
+    {
+        Option<string[]> only = new("--only") { Description = "Some groups of rows, which are then not written into the docs.", AllowMultipleArgumentsPerToken = true };
+        only.AcceptOnlyFromAmong([.. PeerComparison.Groups.Keys]);
+        return Define(new("compare", "RandSimd beside its peers.") { only }, (call, report) =>
+        {
+            if (call.GetValue(only) is { Length: > 0 } groups)
+            {
+                PeerComparison.Run(report, groups);
+            }
+            else
+            {
+                Publish(report, Performance, "compare", _ => PeerComparison.Run(report, PeerComparison.Groups.Keys));
+            }
+        });
+    }
+
+    private static Command Record()
+    {
+        Option<string> path = new("--out") { Description = "The file; by default artifacts/benchmarks/CPU/COMMIT.json." };
+        (Option<int> launches, Option<string[]> only) = (Launches(10), Only());
+        return Define(new("record", "Saves a run of the tracked benchmarks as JSON.") { path, launches, only },
+            (call, report) => report.Line(Tracker.Record(call.GetValue(path), call.GetValue(launches), Wanted(call.GetValue(only)))));
+    }
+
+    private static Command Diff()
+    {
+        Argument<string> before = new("before") { Description = "A recorded .json file, or a git revision." };
+        Argument<string> after = new("after") { Description = "Another of the same kind; . is the working tree.", DefaultValueFactory = _ => Tracker.WorkingTree };
+        Option<double> threshold = new("--threshold") { Description = "The slowdown that is let pass.", DefaultValueFactory = _ => 0.1 };
+        threshold.Validators.Add(option => Require(option, option.GetValueOrDefault<double>() >= 0, "--threshold must be 0 or more: 0.1 is 10%."));
+        Option<string> path = new("--out") { Description = "A file for the Markdown, which is also printed." };
+        (Option<int> launches, Option<string[]> only) = (Launches(4), Only());
+        return Define(new("diff", "Compares two runs, or two revisions in turns.") { before, after, threshold, path, launches, only }, (call, report) =>
+        {
+            Tracker.Diff(report, call.GetRequiredValue(before), call.GetRequiredValue(after), call.GetValue(threshold), call.GetValue(launches), Wanted(call.GetValue(only)));
+            if (call.GetValue(path) is string file)
+            {
+                File.WriteAllText(file, report.ToString());
+            }
+        });
+    }
+
+    private static Command Gate()
+    {
+        Option<bool> update = new("--update") { Description = "Accepts today's figures as the baseline." };
+        return Define(new("gate", "Checks allocations, mat-vecs and errors against the committed baseline.") { update }, (call, report) => Tracker.Gate(report, call.GetValue(update)));
+    }
+
+    private static Option<int> Launches(int usual)
+    {
+        Option<int> launches = new("--launches") { Description = "Processes to start for each build; more resolve smaller changes.", DefaultValueFactory = _ => usual };
+        launches.Validators.Add(option => Require(option, option.GetValueOrDefault<int>() >= 3, "--launches must be at least 3, for a variance."));
+        return launches;
+    }
+
+    private static Option<string[]> Only()
+    {
+        Option<string[]> only = new("--only") { Description = "Some of the benchmarks, by name.", AllowMultipleArgumentsPerToken = true };
+        only.AcceptOnlyFromAmong([.. Workloads.All.Keys]);
+        return only;
+    }
+
+    private static Func<string, bool> Wanted(string[]? names) => name => names is null or [] || names.Contains(name);
+
+    private static void Require(System.CommandLine.Parsing.OptionResult option, bool holds, string otherwise)
+    {
+        if (!holds)
+        {
+            option.AddError(otherwise);
+        }
+    }
+
+    /// <summary>A run whose checks fail leaves the docs as they are.</summary>
+    private static void Publish(Report report, string page, string section, Action<Report> measure)
+    {
+        report.Line($"One run on {Machine.Current}:");
+        measure(report);
+        if (report.Failures.Count == 0)
+        {
+            report.SaveTo(Repository.PathOf($"docs/{page}.md"), section);
+        }
+    }
+
+    private static Command Define(Command command, Action<ParseResult, Report> run)
+    {
+        command.SetAction(call =>
+        {
+            var report = new Report(call.InvocationConfiguration.Output);
+            try
+            {
+                run(call, report);
+            }
+            catch (Exception e) when (e is InvalidOperationException or InvalidDataException or IOException or UnauthorizedAccessException or Win32Exception)
+            {
+                call.InvocationConfiguration.Error.WriteLine(e.Message);
+                return 2;
+            }
+
+            report.Failures.ToList().ForEach(call.InvocationConfiguration.Error.WriteLine);
+            return report.Failures.Count == 0 ? 0 : 1;
+        });
+        return command;
+    }
+}
