@@ -7,7 +7,7 @@ internal static class Embedding
     public static void AssertClean<T, TResult>(long scratchLength, Func<Workspace<T>, TResult> run)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        using var pool = new WorkerPool(2);
+        using var pool = new WorkerPool(2) { MinWorkPerPart = 1 << 12 };
         TResult shared = run(new() { Pool = pool });
         T[] scratch = new T[scratchLength];
         Array.Fill(scratch, T.NaN);

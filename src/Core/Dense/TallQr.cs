@@ -18,6 +18,23 @@ internal static class TallQr
         }
     }
 
+    /// <summary>A basis of the same span that is only nearly orthonormal, which is all that a power step needs, in one pass where Y is well conditioned.</summary>
+    public static void Condition<T>(ReadOnlySpan2D<T> y, Span2D<T> q, Workspace<T> workspace)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        Workspace<T> rest = workspace;
+        Span2D<double> factor = rest.Take<double>(y.Width, y.Width), inverse = rest.Take<double>(y.Width, y.Width);
+        TallProduct.Gram(y, y, factor, rest);
+        if (Cholesky.TryFactor(factor, Math.Sqrt(Precision.Epsilon<T>())))
+        {
+            DivideBy(y, factor, inverse, q, rest);
+        }
+        else
+        {
+            Factor(y, q, default, workspace);
+        }
+    }
+
     /// <summary>CholeskyQR2 runs on the product kernels, but squares the condition; so its first pass is checked.</summary>
     private static bool TryCholeskyTwice<T>(ReadOnlySpan2D<T> y, Span2D<T> work, Span2D<T> q, Span2D<double> r, Workspace<T> workspace)
         where T : unmanaged, IFloatingPointIeee754<T>

@@ -15,7 +15,7 @@ internal static class ExactTriangles
 
     public static long GetScratchLength<T>(Graph graph)
         where T : unmanaged => checked(
-            (3 * Scratch<T>.Of<int>(graph.VertexCount + 1L)) + Scratch<T>.Of<int>(graph.EdgeCount + 1) + Scratch<T>.Of<byte>((long)MaxParts * graph.VertexCount));
+            (3 * Scratch<T>.Of<int>(graph.VertexCount + 1L)) + Scratch<T>.Of<int>(2 * graph.EdgeCount) + Scratch<T>.Of<byte>((long)MaxParts * graph.VertexCount));
 
     /// <summary>The time of <see cref="Count"/>, in the units of <see cref="OperatorFacts.Work"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -35,7 +35,7 @@ internal static class ExactTriangles
         }
 
         // Starting a list costs far more than one step along it.
-        return (12 * scanned) + (400.0 * graph.EdgeCount);
+        return (28 * scanned) + (900.0 * graph.EdgeCount);
     }
 
     public static long Count<T>(Graph graph, Workspace<T> workspace)
@@ -43,10 +43,10 @@ internal static class ExactTriangles
     {
         int size = graph.VertexCount;
         Span<int> starts = workspace.Take<int>(size + 1), order = workspace.Take<int>(size + 1), ranks = workspace.Take<int>(size + 1);
-        Span<int> lists = workspace.Take<int>((int)graph.EdgeCount + 1);
-        Orient(graph, starts, order, ranks, lists);
+        Span<int> lists = workspace.Take<int>((int)(2 * graph.EdgeCount));
+        int parts = WorkerPool.PartsFor(workspace.Pool, 900.0 * graph.EdgeCount / Rounds, Math.Min(MaxParts, workspace.Pool?.ThreadCount ?? 1));
+        DegreeOrder.Orient(graph, starts, order, ranks, lists, workspace.Pool, parts);
 
-        int parts = WorkerPool.PartsFor(workspace.Pool, 400.0 * graph.EdgeCount / Rounds, Math.Min(MaxParts, workspace.Pool?.ThreadCount ?? 1));
         Span2D<byte> marks = workspace.Take<byte>(parts, size);
         Span<long> counts = stackalloc long[MaxParts];
         marks.Clear();
@@ -64,39 +64,6 @@ internal static class ExactTriangles
         }
 
         return total;
-    }
-
-    /// <summary>Renumbers the vertices by degree, which also gathers the most scanned lists, and keeps each edge at its lower end.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Orient(Graph graph, Span<int> starts, Span<int> order, Span<int> ranks, Span<int> lists)
-    {
-        ReadOnlySpan<int> offsets = graph.Offsets.Span, neighbors = graph.Neighbors.Span;
-        int size = graph.VertexCount, kept = 0;
-        starts.Clear();
-        for (int v = 0; v < size; v++)
-        {
-            starts[offsets[v + 1] - offsets[v]]++;
-        }
-
-        CsrStructure.Accumulate(starts);
-        for (int v = size - 1; v >= 0; v--)
-        {
-            ranks[v] = --starts[offsets[v + 1] - offsets[v]];
-            order[ranks[v]] = v;
-        }
-
-        for (int rank = 0; rank < size; rank++)
-        {
-            starts[rank] = kept;
-            foreach (int u in neighbors[offsets[order[rank]]..offsets[order[rank] + 1]])
-            {
-                // Always writing, and advancing only for a higher neighbour, avoids a branch that cannot be predicted.
-                lists[kept] = ranks[u];
-                kept += ranks[u] > rank ? 1 : 0;
-            }
-        }
-
-        starts[size] = kept;
     }
 
     private readonly ref struct Job(ReadOnlySpan<int> starts, ReadOnlySpan<int> lists, Span2D<byte> marks, Span<long> counts, int round) : IParallelJob

@@ -3,8 +3,8 @@ namespace RandSimd;
 /// <summary>Triangles, as tr(B³)/6 for the adjacency matrix B, and the clustering coefficient that follows from them.</summary>
 public static class TriangleEstimation
 {
-    // No run to a tolerance takes much less than this, so a cheaper exact count is not worth a pilot.
-    private const int LeastAdaptiveCost = 160;
+    // No run to a tolerance takes much less than half of this, so a cheaper exact count is not worth a pilot.
+    private const int LeastAdaptiveCost = 128;
 
     /// <summary>Estimates the number of triangles. A mat-vec is a product with B³.</summary>
     /// <param name="graph">The graph.</param>

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
 
 namespace RandSimd;
 
@@ -70,9 +71,10 @@ internal static unsafe class DenseProduct
     {
         private const int VectorChunk = 2048;
         private const int PackedDepth = 256;
-        private const int PackedRows = 10 * RowGrain;
+        private const int PackedRows = 15 * RowGrain;
         private const int StreamedDepth = 1024;
         private const int TransposedDepth = 64;
+        private const int PackAhead = 8;
 
         public void Run(int part, int parts)
         {
@@ -187,6 +189,12 @@ internal static unsafe class DenseProduct
                 int column = 0;
                 for (; column + Vector<T>.Count <= width; column += Vector<T>.Count)
                 {
+                    // No hardware prefetcher follows rows this far apart.
+                    if (Sse.IsSupported)
+                    {
+                        Sse.Prefetch0(source + (PackAhead * sourceStride) + column);
+                    }
+
                     Vector.Load(source + column).Store(target + column);
                 }
 

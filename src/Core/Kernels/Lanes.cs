@@ -38,18 +38,25 @@ internal readonly record struct OneLane(ulong Word) : ILanes<OneLane>
 {
     public static int Count => 1;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static OneLane operator +(OneLane left, OneLane right) => new(left.Word + right.Word);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static OneLane operator -(OneLane left, OneLane right) => new(left.Word - right.Word);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static OneLane operator *(OneLane left, OneLane right) => new(left.Word * right.Word);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static OneLane operator &(OneLane left, OneLane right) => new(left.Word & right.Word);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static OneLane operator ^(OneLane left, OneLane right) => new(left.Word ^ right.Word);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static OneLane operator >>>(OneLane lanes, int bits) => new(lanes.Word >> bits);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static OneLane operator <<(OneLane lanes, int bits) => new(lanes.Word << bits);
 
     public static OneLane Of(ulong word) => new(word);

@@ -16,21 +16,19 @@ internal static class Subspace<T>
     public static void Draw(Span2D<T> block, ulong seed, long first, in Workspace<T> workspace) =>
         Probes.Fill(block, ProbeKind.Gaussian, RandomStream.For(seed, StreamId.LowRank), first, T.CreateTruncating(1 / Math.Sqrt(block.Height)), workspace.Pool);
 
-    /// <summary>An orthonormal basis of (AAᵀ)^steps AΩ. Every product is orthonormalized, or the small singular values would drown.</summary>
+    /// <summary>An orthonormal basis of (AAᵀ)^steps AΩ. Every product gets a new basis, or the small singular values would drown.</summary>
     public static void Project(OperatorPair<T> a, int steps, ulong seed, Span2D<T> basis, Workspace<T> workspace)
     {
         Span2D<T> right = workspace.Take(a.Columns, basis.Width);
         Draw(right, seed, 0, workspace);
-        for (int step = 0; step <= steps; step++)
+        for (int step = 0; step < steps; step++)
         {
-            if (step > 0)
-            {
-                Orthonormalize(a.At, basis, right, default, workspace);
-            }
-
-            Orthonormalize(a.A, right, basis, default, workspace);
-            workspace.Progress?.Report((step + 0.5) / (steps + 1));
+            Condition(a.A, right, basis, workspace);
+            Condition(a.At, basis, right, workspace);
+            workspace.Progress?.Report((step + 1.0) / (steps + 1));
         }
+
+        Orthonormalize(a.A, right, basis, default, workspace);
     }
 
     /// <summary>The leading triplets of QQᵀA, for an orthonormal Q that is no wider than A. The vectors are columns.</summary>
@@ -49,6 +47,13 @@ internal static class Subspace<T>
         TallProduct.Multiply(q, turn, left, workspace);
         Elementwise.Transpose<double, double>(ut.RowRange(0, rank), turn);
         TallProduct.Multiply<T>(p, turn, right, workspace);
+    }
+
+    private static void Condition(OperatorRef<T> a, ReadOnlySpan2D<T> x, Span2D<T> q, Workspace<T> workspace)
+    {
+        Span2D<T> product = workspace.Take(a.Rows, x.Width);
+        a.Apply(x, product, workspace);
+        TallQr.Condition<T>(product, q, workspace);
     }
 
     /// <summary>Ax = QR.</summary>

@@ -12,9 +12,6 @@ public sealed unsafe class WorkerPool : IDisposable
 {
     private const int SpinsBeforeSleep = 2000;
 
-    // About ten microseconds of arithmetic; less does not repay handing it over.
-    private const long MinWorkPerPart = 1 << 17;
-
     private readonly Worker[] _workers;
     private delegate*<void*, int, int, void> _run;
     private void* _job;
@@ -41,6 +38,9 @@ public sealed unsafe class WorkerPool : IDisposable
     /// <summary>The threads that work on a call, the calling one included.</summary>
     public int ThreadCount { get; }
 
+    /// <summary>About twenty microseconds of multiply-adds; less does not repay moving its data to another core. Tests lower it.</summary>
+    internal long MinWorkPerPart { get; init; } = 1 << 20;
+
     /// <summary>Waits for a running call to let go of the workers, and ends them.</summary>
     public void Dispose()
     {
@@ -66,7 +66,7 @@ public sealed unsafe class WorkerPool : IDisposable
     /// <param name="limit">The most parts that the work can be cut into.</param>
     internal static int PartsFor(WorkerPool? pool, double work, int limit) => pool is null || pool.ThreadCount == 1
         ? 1
-        : (int)Math.Max(1, Math.Min(Math.Min(work / MinWorkPerPart, 4.0 * pool.ThreadCount), limit));
+        : (int)Math.Max(1, Math.Min(Math.Min(work / pool.MinWorkPerPart, 4.0 * pool.ThreadCount), limit));
 
     /// <summary>One of <paramref name="parts"/> even ranges of 0..count, with boundaries on multiples of <paramref name="grain"/>.</summary>
     internal static (int Start, int Count) Range(int count, int part, int parts, int grain = 1)

@@ -142,16 +142,15 @@ internal readonly ref struct StoredView<T>
             return;
         }
 
+        if (!IsTransposed)
+        {
+            SquareSums.AddToColumns(Dense, centres, scale, squares, buffer, workspace.Pool);
+            return;
+        }
+
         for (int i = 0; i < _height && _width > 0; i++)
         {
-            if (IsTransposed)
-            {
-                squares[i] = SquareSums.OfRow(Dense.GetRowSpan(i), centres.IsEmpty ? 0 : centres[i], scale, buffer);
-            }
-            else
-            {
-                SquareSums.AddToColumns(Dense.GetRowSpan(i), centres, scale, squares, buffer);
-            }
+            squares[i] = SquareSums.OfRow(Dense.GetRowSpan(i), centres.IsEmpty ? 0 : centres[i], scale, buffer);
         }
     }
 
@@ -160,15 +159,28 @@ internal readonly ref struct StoredView<T>
     {
         row.Clear();
         zeros.Fill(Rows);
+        CsrEntries<T> a = Sparse;
         for (int i = 0; i < _height; i++)
         {
-            // Repeated entries add before they are squared.
-            for (int p = Sparse.Offsets[i]; p < Sparse.Offsets[i + 1]; p++)
+            ReadOnlySpan<int> indices = a.Indices[a.Offsets[i]..a.Offsets[i + 1]];
+            if (centres.IsEmpty && !IsTransposed && IsIncreasing(indices))
             {
-                row[Sparse.Indices[p]] += Sparse.Value(p).ToDouble();
+                for (int k = 0, p = a.Offsets[i]; k < indices.Length; k++, p++)
+                {
+                    double entry = a.Value(p).ToDouble() * scale;
+                    squares[indices[k]] += entry * entry;
+                }
+
+                continue;
             }
 
-            foreach (int j in Sparse.Indices[Sparse.Offsets[i]..Sparse.Offsets[i + 1]])
+            // Repeated entries add before they are squared.
+            for (int p = a.Offsets[i]; p < a.Offsets[i + 1]; p++)
+            {
+                row[a.Indices[p]] += a.Value(p).ToDouble();
+            }
+
+            foreach (int j in indices)
             {
                 if (row[j] != 0)
                 {
@@ -182,6 +194,18 @@ internal readonly ref struct StoredView<T>
         for (int j = 0; j < centres.Length; j++)
         {
             squares[j] += zeros[j] * Math.Pow(centres[j] * scale, 2);
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static bool IsIncreasing(ReadOnlySpan<int> indices)
+        {
+            int k = 1;
+            while (k < indices.Length && indices[k - 1] < indices[k])
+            {
+                k++;
+            }
+
+            return k >= indices.Length;
         }
     }
 }

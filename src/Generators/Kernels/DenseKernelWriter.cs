@@ -61,6 +61,7 @@ internal sealed class DenseKernelWriter(IndentedWriter writer, KernelTarget targ
             writer.Lines(rows, r => $"{pointer} a{r} = {(r == 0 ? "panel.A + (row * strideA)" : $"a{r - 1} + strideA")};");
         }
 
+        WriteResultPrefetch(rows, vectors);
         writer.Lines(rows, r => $"{target.Vector} {string.Join(", ", Enumerable.Range(0, vectors).Select(v => $"c{r}{v} = {target.Zero}"))};");
         using (writer.Block($"for (nint k = 0; k < depth; k++, x += strideX{(transposed ? ", a += strideA" : "")})"))
         {
@@ -68,6 +69,11 @@ internal sealed class DenseKernelWriter(IndentedWriter writer, KernelTarget targ
             {
                 // The tile walks down columns of A, which no hardware prefetcher follows; the next tiles need these lines.
                 writer.Line($"if (Sse.IsSupported) Sse.Prefetch0(a + {128 / target.ElementBytes});");
+            }
+            else if (rows >= 4 && 2 * vectors <= target.TileRows.Length)
+            {
+                // A narrow tile waits on memory, so it takes the next eight rows in turn, which touches each of their lines. That slows a wide one.
+                writer.Line($"if (Sse.IsSupported) Sse.Prefetch1(a{rows - 1} + (((k & 7) + 1) * strideA) + k);");
             }
 
             writer.Lines(vectors, v => $"{target.Vector} x{v} = {target.Load(target.Address("x", v, vectors))};");
@@ -79,6 +85,13 @@ internal sealed class DenseKernelWriter(IndentedWriter writer, KernelTarget targ
         }
 
         WriteResult(rows, vectors);
+    }
+
+    private void WriteResultPrefetch(int rows, int vectors)
+    {
+        using IndentedWriter.Scope loop = writer.Block($"for (nint r = row; Sse.IsSupported && r < row + {rows}; r++)");
+        writer.Line("byte* ahead = (byte*)(panel.Y + (r * panel.StrideY));");
+        writer.Lines(target.CacheLines(vectors), line => $"Sse.Prefetch0(ahead + {64 * line});");
     }
 
     private void WriteResult(int rows, int vectors)

@@ -31,6 +31,8 @@ internal sealed class KernelTarget(string element, int bits)
     /// <summary>The most vectors that a sparse kernel keeps in registers.</summary>
     public int SparseVectors => bits == 512 || bits == 0 ? 4 : 8;
 
+    public int CacheLines(int vectors) => ((vectors * Lanes * ElementBytes) + 63) / 64;
+
     public string Load(string address) => bits == 0 ? $"*({address})" : $"Vector{bits}.Load({address})";
 
     public string Store(string value, string address) => bits == 0 ? $"*({address}) = {value};" : $"{value}.Store({address});";

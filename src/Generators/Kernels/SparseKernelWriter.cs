@@ -90,7 +90,7 @@ internal sealed class SparseKernelWriter(IndentedWriter writer, KernelTarget tar
     {
         using IndentedWriter.Scope wanted = writer.Block("if (Sse.IsSupported && p < prefetchEnd)");
         writer.Line($"byte* ahead = (byte*)({block} + (indices[{position} + SparseProduct.PrefetchDistance] * {stride}));");
-        writer.Lines(((vectors * target.Lanes * target.ElementBytes) + 63) / 64, line => $"Sse.Prefetch0(ahead + {64 * line});");
+        writer.Lines(target.CacheLines(vectors), line => $"Sse.Prefetch0(ahead + {64 * line});");
     }
 
     private void WriteEntry(string name, string position)

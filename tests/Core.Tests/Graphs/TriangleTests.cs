@@ -19,7 +19,7 @@ public class TriangleTests
         Assert.Equal(lists, Enumerable.Range(0, size).Select(v => graph.GetNeighbors(v).ToArray()));
         Assert.Equal((double)closed / Math.Max(wedges, 1), graph.EstimateClustering().Value, 1e-12);
 
-        using var pool = new WorkerPool(2);
+        using var pool = new WorkerPool(2) { MinWorkPerPart = 1 << 12 };
         foreach (EstimateOptions options in new EstimateOptions[] { new() { Method = EstimateMethod.Exact }, new() { Method = EstimateMethod.HutchPlusPlus, MatVecs = 96 } })
         {
             float[] scratch = new float[graph.GetTrianglesScratchLength<float>(options)];

@@ -22,7 +22,7 @@ public class ProductTests
     [InlineData(2100, 30, 2)]
     public void EveryWidthMatchesThePlainLoop(int rows, int columns, int maxWidth)
     {
-        using var pool = new WorkerPool(2);
+        using var pool = new WorkerPool(2) { MinWorkPerPart = 1 << 12 };
         foreach (int width in Enumerable.Range(0, maxWidth + 1).Append(270))
         {
             Check<float>(rows, columns, width, width % 2 == 0 ? pool : null);

@@ -91,7 +91,7 @@ public class MatrixFunctionTests
     [MemberData(nameof(TraceTests.Methods), MemberType = typeof(TraceTests))]
     public void AWorkspaceMeansNoAllocationAndTheSameBits(EstimateMethod method)
     {
-        using var pool = new WorkerPool(2);
+        using var pool = new WorkerPool(2) { MinWorkPerPart = 1 << 12 };
         CsrMatrix<float> a = Tridiagonal<float>(method == EstimateMethod.Exact ? 300 : 6000);
         var options = new EstimateOptions { Method = method, RelativeTolerance = 0.02 };
         float[] scratch = new float[Math.Max(a.GetInverseTraceScratchLength(options), a.GetLogDeterminantScratchLength(options))];

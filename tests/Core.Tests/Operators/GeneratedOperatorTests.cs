@@ -45,7 +45,7 @@ public partial class GeneratedOperatorTests
     [Fact]
     public void AFaultInAnEntryReachesTheCallerFromAnyThread()
     {
-        using var pool = new WorkerPool(2);
+        using var pool = new WorkerPool(2) { MinWorkPerPart = 1 << 12 };
         Assert.Throws<IndexOutOfRangeException>(() => new ByEntry(new double[15_000], [0]).Apply(new double[300, 64], new double[53, 64], new() { Pool = pool }));
     }
 

@@ -124,7 +124,7 @@ public class TraceTests
     [MemberData(nameof(Methods))]
     public void AWorkspaceMeansNoAllocationAndTheSameBits(EstimateMethod method)
     {
-        using var pool = new WorkerPool(2);
+        using var pool = new WorkerPool(2) { MinWorkPerPart = 1 << 12 };
         float[] diagonal = [.. Enumerable.Range(1, method == EstimateMethod.Exact ? 1500 : 9000).Select(i => 1f / i)];
         GramOperator<float, DiagonalOperator<float>> a = LinearOperator.Diagonal<float>(diagonal).Gram();
         foreach (EstimateOptions options in new EstimateOptions[] { new() { Method = method }, new() { Method = method, MatVecs = method == EstimateMethod.Exact ? null : 60 } })

@@ -7,7 +7,7 @@ internal static class CholeskyFunction<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     /// <summary>The time, in the units of <see cref="OperatorFacts.Work"/>.</summary>
-    public static double PredictWork(OperatorRef<T> a) => (0.7 * Math.Pow(a.Rows, 3)) + a.CopyWork(DenseRoute.ProductWork(a));
+    public static double PredictWork(OperatorRef<T> a) => (((0.7 * a.Rows) + 500) * a.Rows * a.Rows) + a.CopyWork(DenseRoute.ProductWork(a));
 
     public static long GetScratchLength(OperatorRef<T> a) => checked(
         Scratch<T>.Doubles(a.Rows, a.Rows) + Scratch<T>.Doubles(Triangular.BlockSize, a.Rows) + a.GetCopyScratchLength());

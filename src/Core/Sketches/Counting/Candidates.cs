@@ -25,6 +25,9 @@ internal sealed class Candidates
     {
         (_words, _first, _slotWords, _maxKeyLength) = (words, first, SlotWords(maxKeyLength), maxKeyLength);
         (_index, _weights) = (new int[BitOperations.RoundUpToPowerOf2(4 * (uint)capacity)], new ulong[2 * capacity]);
+
+        // A process's first sort allocates its helper, which must not fall to an update.
+        _weights.AsSpan(0, 2).Sort();
         while (Count < _weights.Length && Slot(Count)[1] != 0)
         {
             ref int entry = ref Find(Slot(Count)[0]);

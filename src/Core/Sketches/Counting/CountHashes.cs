@@ -110,7 +110,7 @@ internal sealed class CountHashes
     }
 
     /// <summary>With a row in each lane.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private void Locate<TLanes>(long key, ref ulong places)
         where TLanes : struct, ILanes<TLanes>
     {

@@ -26,9 +26,12 @@ internal readonly ref struct CountRows<T>(CountHashes hashes, Span<T> counters)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Update(scoped ReadOnlySpan<ulong> places, T delta)
     {
-        for (int row = 0; row < places.Length; row++)
+        Span<T> all = Counters;
+        int first = 0, width = hashes.Width;
+        foreach (ulong place in places)
         {
-            Counters[(row * hashes.Width) + (int)(places[row] >> 1)] += Signed(delta, places[row]);
+            all[first + (int)(place >> 1)] += Signed(delta, place);
+            first += width;
         }
     }
 

@@ -144,5 +144,13 @@ public sealed class CountSketch<T> : Sketch
 
     private protected override void Combine(Sketch other, bool subtract) => Combine<T>(Rows.Counters, ((CountSketch<T>)other).Rows.Counters, subtract);
 
-    private static T Finite(T delta) => T.IsFinite(delta) ? delta : throw new ArgumentOutOfRangeException(nameof(delta), "The delta must be finite.");
+    private static T Finite(T delta)
+    {
+        if (!T.IsFinite(delta))
+        {
+            Throw.OutOfRange(nameof(delta), $"The delta must be finite, but is {delta}.");
+        }
+
+        return delta;
+    }
 }
