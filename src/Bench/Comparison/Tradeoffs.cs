@@ -30,19 +30,20 @@ internal static class Tradeoffs
     {
         Graph graph = Inputs.HeavyTailed(20_000, 2_000_000);
         EstimateMethod[] general = [EstimateMethod.Hutchinson, EstimateMethod.HutchPlusPlus, EstimateMethod.NonAdaptiveHutchPlusPlus, EstimateMethod.XTrace];
-        Estimates(report, "triangles", "Triangles: 20,000 vertices of mean degree 180", options => graph.EstimateTriangles(options, new(scratch)), general);
+        Estimates(report, "triangles", "Triangles: 20,000 vertices of mean degree 170", options => graph.EstimateTriangles(options, new(scratch)), general);
         DenseMatrix<double> a = Inputs.WithSpectrum(2000, Inputs.PowerLaw(2000, decay: 0.25));
         Estimates(report, "trace", "tr A⁴: dense, n = 2,000, eigenvalues of A⁴ 1/i", options => a.Power(4).EstimateTrace(options, new(scratch)), [.. general, EstimateMethod.XNysTrace]);
     }
 
     private static void Functions(Report report, double[] scratch)
     {
+        const string Name = "27-point stencil, n = 2,197";
         CsrMatrix<double> a = new Stencil(13).Matrix;
         EstimateMethod[] methods = [EstimateMethod.Hutchinson, EstimateMethod.HutchPlusPlus];
-        Estimates(report, "logdet", "Log-determinant: 27-point stencil, n = 2,197", options => a.EstimateLogDeterminant(options, new(scratch)), methods);
-        Estimates(report, "inverse", "Trace of the inverse: the same stencil", options => a.EstimateInverseTrace(options, new(scratch)), methods);
-        Estimates(report, "count", "Eigenvalues below 20: the same stencil", options => a.EstimateEigenvalueCount(0, 20, options, new(scratch)), methods);
-        Estimates(report, "nuclear", "Nuclear norm: the same stencil", options => a.EstimateSchattenNorm(1, options, new(scratch)), methods);
+        Estimates(report, "logdet", $"Log-determinant: {Name}", options => a.EstimateLogDeterminant(options, new(scratch)), methods);
+        Estimates(report, "inverse", $"Trace of the inverse: {Name}", options => a.EstimateInverseTrace(options, new(scratch)), methods);
+        Estimates(report, "count", $"Eigenvalues below 20: {Name}", options => a.EstimateEigenvalueCount(0, 20, options, new(scratch)), methods);
+        Estimates(report, "nuclear", $"Nuclear norm: {Name}", options => a.EstimateSchattenNorm(1, options, new(scratch)), methods);
         Graph graph = Inputs.HeavyTailed(2000, 6000);
         Estimates(report, "estrada", "Estrada index: 2,000 vertices of mean degree 6", options => Exponential(graph.Adjacency<double>().EstimateLogEstradaIndex(options, new(scratch))), methods);
 

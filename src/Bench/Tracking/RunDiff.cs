@@ -25,7 +25,9 @@ internal sealed class RunDiff(RecordedRun before, RecordedRun after, double thre
         int worse = names.Count(name => Regressions(name).Any());
         report.Line($"### {before.Commit} → {after.Commit}: {(worse == 0 ? "no regression" : $"{worse} of {names.Length} benchmarks regressed")}");
         report.Line();
-        report.Line($"{after.Machine}. " + (AreTimesComparable ? $"A significant slowdown counts from {threshold:0.#%}." : $"Times are not compared, since the earlier run is from {before.Machine}."));
+        report.Line($"{after.Machine}. " + (
+            names.Any(name => GetSlowdown(name) is not null) ? $"A significant slowdown counts from {threshold:0.#%}."
+            : AreTimesComparable ? "Times are not compared." : $"Times are not compared, since the earlier run is from {before.Machine}."));
         report.Header("Benchmark", "Before", "After", "After / before", "Bytes", "Mat-vecs", "Error", "Verdict");
         foreach (string name in names)
         {
