@@ -28,6 +28,17 @@ internal sealed class Conversation : IDisposable
         _errors = _process.StandardError.ReadToEndAsync();
     }
 
+    /// <summary>Keeps the process on one of the cores that this one may use, where the system allows that.</summary>
+    public void Pin(int core)
+    {
+        if (OperatingSystem.IsLinux() || OperatingSystem.IsWindows())
+        {
+            long allowed = _process.ProcessorAffinity;
+            int[] cores = [.. Enumerable.Range(0, 64).Where(bit => ((allowed >> bit) & 1) != 0)];
+            _process.ProcessorAffinity = (nint)(1L << cores[core % cores.Length]);
+        }
+    }
+
     public string Listen() => _process.StandardOutput.ReadLine() ?? throw Failure("");
 
     public string Ask(string line)

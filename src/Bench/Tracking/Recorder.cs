@@ -6,6 +6,7 @@ internal sealed class Recorder(params Build[] builds)
     private readonly string _session = Guid.NewGuid().ToString("N");
     private readonly OrderedDictionary<string, List<Turn[]>>[] _launches = Array.ConvertAll(builds, _ => new OrderedDictionary<string, List<Turn[]>>());
     private Machine[] _machines = [];
+    private int _nextCore;
 
     public int Turns { get; init; } = 6;
 
@@ -17,7 +18,9 @@ internal sealed class Recorder(params Build[] builds)
         List<Runner> runners = [];
         try
         {
-            runners.AddRange(builds.Select(build => new Runner(build)));
+            // One core can be slower than another for minutes, so the builds share one, and each launch takes the next.
+            int core = _nextCore++;
+            runners.AddRange(builds.Select(build => new Runner(build, core)));
             _machines = [.. runners.Select(runner => runner.Machine)];
             foreach (string name in runners.SelectMany(runner => runner.Names).Distinct().Where(wanted))
             {

@@ -16,7 +16,7 @@ internal sealed class Runner : IDisposable
 
     private readonly Conversation _process;
 
-    public Runner(Build build)
+    public Runner(Build build, int core)
     {
         // Fully optimized code from the first call needs no warm-up, and does not vary with a profile.
         var start = new ProcessStartInfo("dotnet", [build.Assembly, "serve"]) { Environment = { ["DOTNET_TieredCompilation"] = "0" } };
@@ -27,6 +27,7 @@ internal sealed class Runner : IDisposable
 
         _process = new(start);
         (Machine, Names) = RecordedRun.Parse<Greeting>(_process.Listen());
+        _process.Pin(core);
     }
 
     public Machine Machine { get; }
