@@ -20,6 +20,7 @@ internal static class Commands
         Table("crossover", "A Gaussian process's log-determinant against Cholesky.", "choosing", KernelCrossover.Run),
         Table("latency", "Percentiles and allocations of a service's calls.", "embedding", Latency.Run),
         Table("native", "Native AOT against the JIT.", "embedding", NativeBuilds.Run),
+        Table("ingest", "Updates through a silo against local ones.", "orleans", Ingest.Run),
         Record(),
         Diff(),
         Gate(),

@@ -38,6 +38,9 @@ public ref struct Workspace<T>
     /// <summary>Where iterative operators note how far their products may be off, for the estimator that called them.</summary>
     internal Span<OperatorError> ErrorLog { readonly get; init; }
 
+    /// <summary>The probe ledger of an estimate that is spread over machines. Its type belongs to a higher layer.</summary>
+    internal object? Ledger { readonly get; init; }
+
     /// <summary>Makes sure that <paramref name="length"/> elements are there, renting them if the caller gave no scratch.</summary>
     internal ScratchLease<T> Reserve(long length)
     {

@@ -65,7 +65,7 @@ internal readonly unsafe struct OperatorRef<T> : ILinearOperator<T>
 
     public long GetScratchLength(int width) => _getScratchLength(_target, width);
 
-    public void Apply(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace = default) => _apply(_target, input, output, workspace);
+    public void Apply(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace = default) => _apply(_target, input, output, workspace with { Ledger = null });
 
     public OperatorFacts Facts => _inspect(_target, default);
 

@@ -63,6 +63,16 @@ internal struct ResidualSampler<T>
     /// <summary>Takes samples until there are <paramref name="total"/>.</summary>
     public void Draw(ref TraceOracle<T> oracle, scoped in DeflationBasis<T> basis, ProbeKind kind, StreamId stream, long total, Workspace<T> workspace)
     {
+        if (workspace.Ledger is ProbeLedger ledger)
+        {
+            foreach (BlockForms block in ledger.Require(kind, stream, _samples.Count, total, oracle.BlockWidth))
+            {
+                Add(oracle.Import(block, workspace), oracle.SampleWeight);
+            }
+
+            return;
+        }
+
         Span2D<T> room = workspace.Take(oracle.Size, (int)Math.Min(oracle.BlockWidth, total - _samples.Count));
         Span<Bracket> forms = stackalloc Bracket[TraceOracle<T>.MaxBlockWidth];
         while (_samples.Count < total)

@@ -140,6 +140,23 @@ internal struct TraceOracle<T>
         Spend(forms.Length, workspace);
     }
 
+    /// <summary>Forms that this oracle gave, for another machine's.</summary>
+    public readonly BlockForms Export(Bracket[] forms)
+    {
+        double unit = 1 / Scale;
+        return new(Array.ConvertAll(forms, form => form * unit), _frobenius * unit, _error);
+    }
+
+    /// <summary>Another machine's forms, as if this oracle had given them.</summary>
+    public Bracket[] Import(BlockForms block, in Workspace<T> workspace)
+    {
+        Bracket[] forms = [.. block.Forms];
+        Accept(forms, workspace);
+        _frobenius = _frobenius == 0 ? block.Frobenius * Scale : _frobenius;
+        _error = new() { Relative = Math.Max(_error.Relative, block.Error.Relative), Unbounded = _error.Unbounded || block.Error.Unbounded };
+        return forms;
+    }
+
     /// <summary>Σ xⱼᵀAxⱼ over any number of orthonormal columns.</summary>
     public Bracket SumForms(ReadOnlySpan2D<T> basis, Workspace<T> workspace)
     {

@@ -89,6 +89,14 @@ internal readonly struct TracePlan<T>
     public bool TrySample(ref TraceOracle<T> oracle, Workspace<T> workspace, out TraceSum sum)
     {
         workspace.CancellationToken.ThrowIfCancellationRequested();
+        if (workspace.Ledger is ProbeLedger { Assignment: not null } ledger)
+        {
+            // The forms are this run's result, and its sum is not read.
+            ledger.Serve(oracle, workspace);
+            sum = default;
+            return true;
+        }
+
         oracle.PlannedMatVecs = _budget;
         sum = _route switch
         {

@@ -121,7 +121,7 @@ internal static class SketchImage
         }
     }
 
-    private static Sketch Create(SketchHeader header, long[] words) => header.Kind switch
+    public static Sketch Create(SketchHeader header, long[]? words) => header.Kind switch
     {
         SketchKind.CountSketchOfLong => new CountSketch<long>(header, words),
         SketchKind.CountSketchOfFloat => new CountSketch<float>(header, words),

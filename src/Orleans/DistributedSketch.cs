@@ -1,0 +1,107 @@
+namespace RandSimd.Orleans;
+
+/// <summary>One sketch that producers on many machines feed. A query sees every flush that was acknowledged before it, and each flush whole or not at all.</summary>
+/// <remarks>A query throws <see cref="InvalidOperationException"/> if there is no sketch of this name, or if its kind cannot answer.</remarks>
+public sealed class DistributedSketch
+{
+    private const int LoadAttempts = 5;
+
+    private readonly RandSimdClient _client;
+    private readonly ISketchGrain _grain;
+
+    internal DistributedSketch(RandSimdClient client, string name) => (_client, _grain, Name) = (client, client.Grains.GetGrain<ISketchGrain>(name), name);
+
+    /// <summary>Its name in the cluster.</summary>
+    public string Name { get; }
+
+    /// <summary>Starts a producer, or restarts one, and creates the sketch if it is the first. An earlier producer of that name can then flush no more.</summary>
+    /// <param name="producer">A name that lasts across restarts.</param>
+    /// <param name="sketch">The local sketch to update. It gives the kind, shape and seed, and what it holds goes with the first flush.</param>
+    /// <param name="cancellationToken">Stops waiting.</param>
+    /// <exception cref="ArgumentException">The cluster's sketch has another kind, shape or seed, or a message would be too large; nothing is then changed.</exception>
+    public async Task<SketchProducer<TSketch>> OpenProducerAsync<TSketch>(string producer, TSketch sketch, CancellationToken cancellationToken = default)
+        where TSketch : Sketch
+    {
+        ArgumentException.ThrowIfNullOrWhiteSpace(producer);
+        ArgumentNullException.ThrowIfNull(sketch);
+        (SketchShape shape, Guid attempt) = (SketchShape.Of(sketch), Guid.NewGuid());
+        shape.RequireFit(_client.MaxMessageBytes, "this client");
+        return new(_client.Grains, _grain, producer, sketch, await RandSimdClient.CallAsync(() => _grain.Open(producer, attempt, shape), cancellationToken).ConfigureAwait(false));
+    }
+
+    /// <summary>A key's total, with the sketch's error bound as its interval.</summary>
+    /// <param name="key">The key; <see cref="SketchKey"/> gives that of text.</param>
+    /// <param name="confidence">The share of seeds for which the interval holds, at least.</param>
+    /// <param name="cancellationToken">Stops waiting.</param>
+    public async Task<Estimate> EstimateCountAsync(long key, double confidence = 0.95, CancellationToken cancellationToken = default)
+    {
+        Throw.IfNotProbability(confidence, nameof(confidence));
+        (double count, double bound) = await RandSimdClient.CallAsync(() => _grain.Count(key, confidence), cancellationToken).ConfigureAwait(false);
+        EstimateStatus status = double.IsFinite(bound) ? EstimateStatus.Ok : EstimateStatus.Unconverged;
+        return new() { Value = count, Low = count - bound, High = count + bound, Confidence = confidence, Method = EstimateMethod.Sketch, Status = status };
+    }
+
+    /// <summary>The keys with the largest totals in magnitude, largest first.</summary>
+    /// <param name="count">The most to list.</param>
+    /// <param name="cancellationToken">Stops waiting.</param>
+    public async Task<HeavyHitter[]> GetTopAsync(int count, CancellationToken cancellationToken = default)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(count);
+        Hitter[] top = await RandSimdClient.CallAsync(() => _grain.Top(count), cancellationToken).ConfigureAwait(false);
+        return Array.ConvertAll(top, key => new HeavyHitter { Key = key.Key, Text = key.Text, IsTruncated = key.IsTruncated, Count = key.Count });
+    }
+
+    /// <summary>A graph's components and spanning forest, the same as one whole sketch gives. Flushes wait while it runs.</summary>
+    /// <param name="cancellationToken">Stops waiting.</param>
+    /// <exception cref="ConnectivityException">The rounds ran out, or the query met an edge that cannot be right.</exception>
+    public async Task<Components> FindComponentsAsync(CancellationToken cancellationToken = default) =>
+        SplitBoruvka.ToComponents(await RandSimdClient.CallAsync(_grain.FindComponents, cancellationToken).ConfigureAwait(false));
+
+    /// <summary>A copy of the whole sketch, for any other query or to save it.</summary>
+    /// <param name="cancellationToken">Stops waiting.</param>
+    /// <exception cref="InvalidOperationException">A graph's sketch, which comes part by part, was flushed to during each of five attempts.</exception>
+    public async Task<Sketch> LoadAsync(CancellationToken cancellationToken = default)
+    {
+        for (int attempt = 0; attempt < LoadAttempts; attempt++)
+        {
+            if (await TryLoadAsync(cancellationToken).ConfigureAwait(false) is Sketch whole)
+            {
+                return whole;
+            }
+        }
+
+        throw new InvalidOperationException($"\"{Name}\" kept changing while its parts were read. Pause its producers, or query it where it is.");
+    }
+
+    /// <summary>Removes the sketch from the storage, if there is one. Its producers can flush no more.</summary>
+    /// <param name="cancellationToken">Stops waiting.</param>
+    public Task DeleteAsync(CancellationToken cancellationToken = default) => RandSimdClient.CallAsync(_grain.Delete, cancellationToken);
+
+    private async Task<Sketch?> TryLoadAsync(CancellationToken cancellationToken)
+    {
+        Snapshot first = await ReadAsync(0).ConfigureAwait(false);
+        if (first is { Layout.Shape.IsGraph: false, Image: { } only })
+        {
+            return Sketch.Load(only);
+        }
+
+        Sketch whole = SketchImage.Create(first.Layout.Shape.Header, null);
+        for (int part = 0; part < first.Layout.Shape.Parts; part++)
+        {
+            Snapshot next = part == 0 ? first : await ReadAsync(part).ConfigureAwait(false);
+            if ((next.Layout, next.Version) != (first.Layout, first.Version))
+            {
+                return null;
+            }
+
+            if (next.Image is not null)
+            {
+                whole.Add(Sketch.Load(next.Image));
+            }
+        }
+
+        return whole;
+
+        Task<Snapshot> ReadAsync(int part) => RandSimdClient.CallAsync(() => _grain.Read(part), cancellationToken);
+    }
+}

@@ -1,0 +1,162 @@
+using Microsoft.Extensions.Options;
+using Orleans.Configuration;
+
+namespace RandSimd.Orleans;
+
+/// <summary>Orders one sketch's flushes and queries, so that a query sees each flush in all of its parts or in none.</summary>
+[Alias("randsimd.sketch")]
+internal interface ISketchGrain : IGrainWithStringKey
+{
+    /// <summary>A repeat of one attempt gets the same epoch, so that it does not displace its own producer.</summary>
+    [Alias("open")]
+    Task<Opened> Open(string producer, Guid attempt, SketchShape shape);
+
+    [Alias("commit")]
+    Task Commit(Stamp stamp, long position, int[] parts);
+
+    [Alias("read")]
+    Task<Snapshot> Read(int part);
+
+    [Alias("count")]
+    Task<KeyCount> Count(long key, double confidence);
+
+    [Alias("top")]
+    Task<Hitter[]> Top(int count);
+
+    [Alias("components")]
+    Task<Forest> FindComponents();
+
+    [Alias("delete")]
+    Task Delete();
+}
+
+[GenerateSerializer, Immutable, Alias("randsimd.producer")]
+internal sealed record ProducerRecord(Guid Attempt, Stamp Last, long Position);
+
+[GenerateSerializer, Alias("randsimd.sketch-state")]
+internal sealed class SketchState
+{
+    [Id(0)]
+    public Layout? Layout { get; set; }
+
+    /// <summary>Counts openings and flushes, and outlasts a deletion. Epochs and generations are taken from it.</summary>
+    [Id(1)]
+    public long Clock { get; set; }
+
+    [Id(2)]
+    public Dictionary<string, ProducerRecord> Producers { get; set; } = [];
+
+    /// <summary>The last flush, which some of its parts may not have added yet.</summary>
+    [Id(3)]
+    public Stamp? Committed { get; set; }
+
+    [Id(4)]
+    public int[] CommittedParts { get; set; } = [];
+
+    /// <summary>The clock at that flush.</summary>
+    [Id(5)]
+    public long Version { get; set; }
+
+    /// <summary>A deleted sketch, some of whose parts may still be stored.</summary>
+    [Id(6)]
+    public Layout? Deleted { get; set; }
+}
+
+[GrainType("randsimd.sketch")]
+internal sealed class SketchGrain([PersistentState("sketch", RandSimdHosting.StorageName)] IPersistentState<SketchState> storage, IOptions<SiloMessagingOptions> messaging) : Grain, ISketchGrain
+{
+    /// <summary>How many parts are called at once.</summary>
+    public const int FanOut = 8;
+
+    private readonly Stored<SketchState> _state = new(storage);
+    private Stamp? _applied;
+
+    private string Name => this.GetPrimaryKeyString();
+
+    public async Task<Opened> Open(string producer, Guid attempt, SketchShape shape)
+    {
+        SketchState held = await SettleAsync();
+        if (held.Layout is { } existing && existing.Shape != shape)
+        {
+            throw new ArgumentException($"The sketches differ in kind, shape or seed: \"{Name}\" is {existing.Shape.Header}, and the producer's is {shape.Header}.");
+        }
+
+        shape.RequireFit(messaging.Value.MaxMessageBodySize, "the silo");
+        Layout layout = held.Layout ?? new(Name, held.Clock, shape);
+        ProducerRecord? before = held.Producers.GetValueOrDefault(producer);
+        ProducerRecord record = before?.Attempt == attempt ? before : new(attempt, new(producer, held.Clock + 1, 0), before?.Position ?? 0);
+        await _state.ChangeAsync(state => (state.Layout, state.Producers[producer], state.Clock) = (layout, record, state.Clock + 1));
+        return new(layout, record.Last.Epoch, record.Position);
+    }
+
+    public async Task Commit(Stamp stamp, long position, int[] parts)
+    {
+        ProducerRecord? record = (await SettleAsync()).Producers.GetValueOrDefault(stamp.Producer);
+        if (record?.Last.Epoch != stamp.Epoch)
+        {
+            throw new InvalidOperationException($"The producer \"{stamp.Producer}\" of \"{Name}\" was opened again elsewhere, or the sketch was deleted, so this one can flush no more.");
+        }
+
+        if (stamp.IsAfter(record.Last))
+        {
+            // This write is the moment at which the flush counts.
+            await _state.ChangeAsync(state =>
+                (state.Producers[stamp.Producer], state.Committed, state.CommittedParts, state.Version) = (record with { Last = stamp, Position = position }, stamp, parts, ++state.Clock));
+            await SettleAsync();
+        }
+    }
+
+    public async Task<Snapshot> Read(int part)
+    {
+        Layout layout = await RequireAsync("image", _ => true);
+        return new(layout, (await _state.ReadAsync()).Version, await layout.Part(GrainFactory, part).Read());
+    }
+
+    public async Task<KeyCount> Count(long key, double confidence) =>
+        await (await RequireAsync("counts", kind => kind is not (SketchKind.Connectivity or SketchKind.L0Sampler))).Part(GrainFactory, 0).Count(key, confidence);
+
+    public async Task<Hitter[]> Top(int count) =>
+        await (await RequireAsync("list of keys", kind => kind is SketchKind.TopKeys or SketchKind.HeavyHitters)).Part(GrainFactory, 0).Top(count);
+
+    public async Task<Forest> FindComponents() => await SplitBoruvka.RunAsync(await RequireAsync("components", kind => kind == SketchKind.Connectivity), GrainFactory);
+
+    public async Task Delete()
+    {
+        await SettleAsync();
+        await _state.ChangeAsync(state => (state.Deleted, state.Layout, state.Producers, state.Committed, state.CommittedParts) = (state.Layout, null, [], null, []));
+        await SettleAsync();
+    }
+
+    private async Task<Layout> RequireAsync(string wanted, Func<SketchKind, bool> has)
+    {
+        Layout layout = (await SettleAsync()).Layout ?? throw new InvalidOperationException($"There is no sketch \"{Name}\": its first producer creates it.");
+        return has(layout.Shape.Header.Kind) ? layout : throw new InvalidOperationException($"\"{Name}\" is {layout.Shape.Header}, which has no {wanted}.");
+    }
+
+    /// <summary>Finishes what was decided but may have been cut short, by a failure here or in an earlier activation.</summary>
+    private async Task<SketchState> SettleAsync()
+    {
+        SketchState held = await _state.ReadAsync();
+        if (held is { Committed: { } stamp, Layout: { } layout } && stamp != _applied)
+        {
+            await CallPartsAsync(layout, held.CommittedParts, part => part.Apply(stamp));
+            _applied = stamp;
+        }
+
+        if (held.Deleted is { } deleted)
+        {
+            await CallPartsAsync(deleted, Enumerable.Range(0, deleted.Shape.Parts), part => part.Delete());
+            await _state.ChangeAsync(state => state.Deleted = null);
+        }
+
+        return held;
+    }
+
+    private async Task CallPartsAsync(Layout layout, IEnumerable<int> parts, Func<ISketchPart, Task> call)
+    {
+        foreach (int[] some in parts.Chunk(FanOut))
+        {
+            await Task.WhenAll(some.Select(part => call(layout.Part(GrainFactory, part))));
+        }
+    }
+}

@@ -1,0 +1,144 @@
+using Orleans.Placement;
+
+namespace RandSimd.Orleans;
+
+/// <summary>Holds one part of a sketch. A flush is first staged here, and added only once its sketch's grain has committed it.</summary>
+[Alias("randsimd.part")]
+internal interface ISketchPart : IGrainWithStringKey
+{
+    [Alias("stage")]
+    Task Stage(SketchShape shape, int part, Stamp stamp, [Immutable] byte[] image);
+
+    [Alias("apply")]
+    Task Apply(Stamp stamp);
+
+    [Alias("read")]
+    Task<byte[]?> Read();
+
+    [Alias("count")]
+    Task<KeyCount> Count(long key, double confidence);
+
+    [Alias("top")]
+    Task<Hitter[]> Top(int count);
+
+    [Alias("sum")]
+    Task<RoundSums> Sum([Immutable] int[] roots, int round);
+
+    [Alias("delete")]
+    Task Delete();
+}
+
+[GenerateSerializer, Alias("randsimd.part-state")]
+internal sealed class PartState
+{
+    [Id(0)]
+    public byte[]? Image { get; set; }
+
+    /// <summary>Each producer's latest flush here.</summary>
+    [Id(1)]
+    public Dictionary<string, Stamp> Latest { get; set; } = [];
+
+    /// <summary>Its image, until it is added.</summary>
+    [Id(2)]
+    public Dictionary<string, byte[]> Staged { get; set; } = [];
+}
+
+// Placement by load goes by statistics that lag, and would put all the parts of a new sketch on one silo.
+[GrainType("randsimd.part"), HashBasedPlacement]
+internal sealed class SketchPart([PersistentState("part", RandSimdHosting.StorageName)] IPersistentState<PartState> storage) : Grain, ISketchPart
+{
+    private readonly Stored<PartState> _state = new(storage);
+    private (byte[] Image, Sketch Sketch)? _loaded;
+
+    public async Task Stage(SketchShape shape, int part, Stamp stamp, byte[] image)
+    {
+        if (!stamp.IsAfter((await _state.ReadAsync()).Latest.GetValueOrDefault(stamp.Producer)))
+        {
+            return;
+        }
+
+        // What is committed must be added, so an image that could not be is refused here.
+        Sketch sum = await LoadAsync() ?? SketchImage.Create(shape.PartHeader(part), null);
+        sum.Checked(LoadSent(image));
+        await _state.ChangeAsync(state =>
+        {
+            state.Image ??= SketchShape.ToImage(sum);
+            (state.Latest[stamp.Producer], state.Staged[stamp.Producer]) = (stamp, image);
+        });
+    }
+
+    public async Task Apply(Stamp stamp)
+    {
+        PartState held = await _state.ReadAsync();
+        if (held.Latest.GetValueOrDefault(stamp.Producer) == stamp && held.Staged.TryGetValue(stamp.Producer, out byte[]? image) && await LoadAsync() is Sketch sum)
+        {
+            await _state.ChangeAsync(state =>
+            {
+                _loaded = null;
+                sum.Add(Sketch.Load(image));
+                state.Staged.Remove(stamp.Producer);
+                _loaded = (state.Image = SketchShape.ToImage(sum), sum);
+            });
+        }
+    }
+
+    public async Task<byte[]?> Read() => (await _state.ReadAsync()).Image;
+
+    public async Task<KeyCount> Count(long key, double confidence) => await LoadAsync() switch
+    {
+        HeavyHitterSketch sketch => new(sketch.EstimateCount(key), sketch.GetErrorBound(confidence)),
+        CountSketch<long> sketch => new(sketch.EstimateCount(key), sketch.GetErrorBound(confidence)),
+        CountSketch<float> sketch => new(sketch.EstimateCount(key), sketch.GetErrorBound(confidence)),
+        CountSketch<double> sketch => new(sketch.EstimateCount(key), sketch.GetErrorBound(confidence)),
+        _ => new(0, 0),
+    };
+
+    public async Task<Hitter[]> Top(int count) =>
+        await LoadAsync() is HeavyHitterSketch sketch ? Array.ConvertAll(sketch.GetTop(count), key => new Hitter(key.Key, key.Text, key.IsTruncated, key.Count)) : [];
+
+    public async Task<RoundSums> Sum(int[] roots, int round)
+    {
+        if (await LoadAsync() is not ConnectivitySketch graph)
+        {
+            return new([], []);
+        }
+
+        (int[] distinct, int length, int each) = ([.. roots.Where(root => root >= 0).Distinct().Order()], 2 * graph.Code.Levels, graph.Code.WordsPerVertex);
+        long[] sums = new long[distinct.Length * length];
+        for (int i = 0; i < roots.Length; i++)
+        {
+            if (roots[i] >= 0)
+            {
+                graph.Code.AddRound(graph.Words.AsSpan(i * each, each), round, sums.AsSpan(Array.BinarySearch(distinct, roots[i]) * length, length));
+            }
+        }
+
+        return new(distinct, sums);
+    }
+
+    public async Task Delete()
+    {
+        await _state.ReadAsync();
+        await _state.ClearAsync();
+        DeactivateOnIdle();
+    }
+
+    private static Sketch LoadSent(byte[] image)
+    {
+        try
+        {
+            return Sketch.Load(image);
+        }
+        catch (SketchFormatException e)
+        {
+            throw new ArgumentException(e.Message, nameof(image));
+        }
+    }
+
+    private async ValueTask<Sketch?> LoadAsync()
+    {
+        byte[]? image = (await _state.ReadAsync()).Image;
+        _loaded = image is null ? null : _loaded?.Image == image ? _loaded : (image, Sketch.Load(image));
+        return _loaded?.Sketch;
+    }
+}

@@ -1,0 +1,195 @@
+namespace RandSimd.Orleans.Tests;
+
+public class SketchTests
+{
+    private const int Vertices = 100;
+
+    private static CancellationToken Token => TestContext.Current.CancellationToken;
+
+    [Fact]
+    public async Task RepeatedCallsAndFailingWritesLeaveOneMachinesBytes()
+    {
+        await using Silos silos = await Silos.StartAsync();
+        silos.Storage.FailEvery = 11;
+        silos.Send = async context =>
+        {
+            await context.Invoke();
+            await context.Invoke();
+        };
+        await CheckAsync(new CountSketch<long>(256, 3, seed: 1), (sketch, random) => sketch.Update(random.Next(50), random.Next(-3, 9)));
+        await CheckAsync(new HeavyHitters(256, 3), (sketch, random) => sketch.Update(random.Next(50), random.Next(-3, 9)));
+        await CheckAsync(new L0Sampler(), (sketch, random) => sketch.Update(random.Next(50), 1));
+        await CheckAsync(new ConnectivitySketch(Vertices), AddEdge);
+
+        async Task CheckAsync<TSketch>(TSketch local, Action<TSketch, Random> update)
+            where TSketch : Sketch
+        {
+            DistributedSketch shared = silos.Client.GetSketch($"{local}");
+            await Task.WhenAll(Enumerable.Range(0, 2).Select(async number =>
+            {
+                SketchProducer<TSketch> producer = await shared.OpenProducerAsync($"{number}", (TSketch)local.CreateEmpty(), Token);
+
+                // The flushes overlap, and so do the two producers.
+                await Task.WhenAll(Enumerable.Range(3 * number, 3).Select(batch =>
+                {
+                    Feed(producer.Sketch, batch, update);
+                    return producer.FlushAsync(cancellationToken: Token);
+                }));
+            }));
+            Enumerable.Range(0, 6).ToList().ForEach(batch => Feed(local, batch, update));
+            Assert.Equal(Bytes(local), Bytes(await shared.LoadAsync(Token)));
+        }
+    }
+
+    [Fact]
+    public async Task QueriesAnswerAsOneMachineDoes()
+    {
+        await using Silos silos = await Silos.StartAsync();
+        (DistributedSketch pages, DistributedSketch graph) = (silos.Client.GetSketch("pages"), silos.Client.GetSketch("graph"));
+        SketchProducer<TopKeys> visits = await pages.OpenProducerAsync("a", new TopKeys(4096, 5), Token);
+        Assert.Empty(await pages.GetTopAsync(2, Token));
+        visits.Sketch.Update("/home", 70);
+        visits.Sketch.Update("/cart", -20);
+        await visits.FlushAsync(cancellationToken: Token);
+        Assert.Equal([("/home", 70L), ("/cart", -20L)], (await pages.GetTopAsync(2, Token)).Select(key => (key.Text, key.Count)));
+        Estimate home = await pages.EstimateCountAsync(SketchKey.Of("/home"), cancellationToken: Token);
+        Assert.Equal(70, home.Value);
+        Assert.InRange(home.Margin, 1e-9, 10);
+
+        // Each of these producers holds some vertices only, in ranges that are not the cluster's.
+        var whole = new ConnectivitySketch(Vertices);
+        Feed(whole, 0, AddEdge, 60);
+        foreach ((int first, int held) in new[] { (0, 37), (37, 63) })
+        {
+            SketchProducer<ConnectivitySketch> edges = await graph.OpenProducerAsync($"{first}", ConnectivitySketch.ForVertices(Vertices, first, held), Token);
+            Feed(edges.Sketch, 0, AddEdge, 60);
+            await edges.FlushAsync(cancellationToken: Token);
+        }
+
+        Components found = await graph.FindComponentsAsync(Token), expected = whole.FindComponents(Token);
+        Assert.Equal(expected.SpanningForest.ToArray(), found.SpanningForest.ToArray());
+        Assert.Equal(Enumerable.Range(0, Vertices).Select(expected.GetComponent), Enumerable.Range(0, Vertices).Select(found.GetComponent));
+        Assert.Equal(2, silos.Calls.Where(call => call.Method == "Sum").DistinctBy(call => call.Silo).Count());
+        Assert.All(silos.Storage.States.Where(state => state.Key.EndsWith("graph", StringComparison.Ordinal)), state => Assert.InRange(state.Value.Length, 1, whole.SavedLength / 3));
+    }
+
+    [Fact]
+    public async Task AProducerThatDiesWithinAFlushLeavesNoneOfItAndGoesOnFromItsPosition()
+    {
+        await using Silos silos = await Silos.StartAsync();
+        (DistributedSketch graph, ConnectivitySketch local) = (silos.Client.GetSketch("graph"), new(Vertices));
+        SketchProducer<ConnectivitySketch> dying = await graph.OpenProducerAsync("a", local.CreateEmpty(), Token);
+        Feed(dying.Sketch, 0, AddEdge);
+        await dying.FlushAsync(position: 100, Token);
+        silos.Send = context => context.MethodName == "Commit" ? throw new IOException("Gone.") : context.Invoke();
+        Feed(dying.Sketch, 1, AddEdge);
+        await Assert.ThrowsAsync<IOException>(() => dying.FlushAsync(position: 200, Token));
+        silos.Send = context => context.Invoke();
+
+        SketchProducer<ConnectivitySketch> again = await graph.OpenProducerAsync("a", local.CreateEmpty(), Token);
+        Assert.Equal(100, again.Position);
+        again.Sketch.Update(0, 1, 1);
+        await again.FlushAsync(position: 150, Token);
+        Assert.Contains("opened again", (await Assert.ThrowsAsync<InvalidOperationException>(() => dying.FlushAsync(cancellationToken: Token))).Message, StringComparison.Ordinal);
+
+        Feed(local, 0, AddEdge);
+        local.Update(0, 1, 1);
+        Assert.Equal(Bytes(local), Bytes(await graph.LoadAsync(Token)));
+    }
+
+    [Fact]
+    public async Task AFailedFlushGoesAheadOfTheNextAndWhatWasAcknowledgedOutlivesEverySilo()
+    {
+        await using Silos silos = await Silos.StartAsync();
+        SketchProducer<CountSketch<double>> producer = await silos.Client.GetSketch("counts").OpenProducerAsync("a", new CountSketch<double>(64, 3), Token);
+        silos.Send = context => throw new IOException("Gone.");
+        producer.Sketch.Update(7, 1.5);
+        await Assert.ThrowsAsync<IOException>(() => producer.FlushAsync(position: 1, Token));
+        Assert.Equal(0, producer.Position);
+        silos.Send = context => context.Invoke();
+        producer.Sketch.Update(7, 1);
+        await producer.FlushAsync(position: 2, Token);
+
+        await using Silos next = await Silos.StartAsync();
+        silos.Storage.States.ToList().ForEach(state => next.Storage.States[state.Key] = state.Value);
+        Assert.Equal(2.5, (await next.Client.GetSketch("counts").EstimateCountAsync(7, cancellationToken: Token)).Value);
+        Assert.Equal(2, (await next.Client.GetSketch("counts").OpenProducerAsync("a", new CountSketch<double>(64, 3), Token)).Position);
+    }
+
+    [Fact]
+    public async Task AMismatchOrAnOversizedSketchIsRefusedAndChangesNothing()
+    {
+        await using Silos silos = await Silos.StartAsync(siloLimit: 1 << 20, clientLimit: 2 << 20);
+        DistributedSketch counts = silos.Client.GetSketch("counts"), other = silos.Client.GetSketch("other");
+        await counts.OpenProducerAsync("a", new CountSketch<long>(64, 3), Token);
+        KeyValuePair<string, string>[] before = [.. silos.Storage.States];
+        await Refused<ArgumentException>("seed 9", () => counts.OpenProducerAsync("a", new CountSketch<long>(64, 3, seed: 9), Token));
+        await Refused<ArgumentException>("width 65", () => counts.OpenProducerAsync("b", new CountSketch<long>(65, 3), Token));
+        await Refused<ArgumentException>("the silo allows 1048576", () => other.OpenProducerAsync("a", new CountSketch<long>(1 << 16, 3), Token));
+        await Refused<ArgumentException>("this client allows", () => other.OpenProducerAsync("a", new CountSketch<long>(1 << 17, 3), Token));
+        await Refused<InvalidOperationException>("no sketch \"other\"", () => other.GetTopAsync(1, Token));
+        await Refused<InvalidOperationException>("has no components", () => counts.FindComponentsAsync(Token));
+        Assert.Equal(before, [.. silos.Storage.States]);
+
+        static async Task Refused<TException>(string cause, Func<Task> call)
+            where TException : Exception => Assert.Contains(cause, (await Assert.ThrowsAsync<TException>(call)).Message, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public async Task AGraphsFaultArrivesAndADeletedSketchCanBeMadeAgain()
+    {
+        await using Silos silos = await Silos.StartAsync();
+        DistributedSketch graph = silos.Client.GetSketch("graph");
+        SketchProducer<ConnectivitySketch> producer = await graph.OpenProducerAsync("a", new ConnectivitySketch(Vertices), Token);
+        producer.Sketch.Update(3, 90, -1);
+        await producer.FlushAsync(cancellationToken: Token);
+        ConnectivityException fault = await Assert.ThrowsAsync<ConnectivityException>(() => graph.FindComponentsAsync(Token));
+        Assert.Equal((ConnectivityFault.AbsentEdgeDeleted, (3, 90)), (fault.Fault, fault.Edge));
+
+        await graph.DeleteAsync(Token);
+        Assert.Single(silos.Storage.States);
+        await Assert.ThrowsAsync<InvalidOperationException>(() => producer.FlushAsync(cancellationToken: Token));
+        foreach (int vertices in new[] { 0, 1, 9 })
+        {
+            await graph.OpenProducerAsync("a", new ConnectivitySketch(vertices), Token);
+            Assert.Equal(vertices, (await graph.FindComponentsAsync(Token)).Count);
+            await graph.DeleteAsync(Token);
+        }
+    }
+
+    /// <summary>The file is what the first release stored, with a flush that is committed and not yet added. It must never be rewritten.</summary>
+    [Fact]
+    public async Task WhatTheFirstReleaseStoredOpens()
+    {
+        await using Silos silos = await Silos.StartAsync();
+        foreach (string[] state in File.ReadLines(Path.Combine(AppContext.BaseDirectory, "stored-v1.tsv")).Select(line => line.Split('\t')))
+        {
+            silos.Storage.States[state[0]] = state[1];
+        }
+
+        DistributedSketch graph = silos.Client.GetSketch("graph");
+        SketchProducer<ConnectivitySketch> producer = await graph.OpenProducerAsync("a", new ConnectivitySketch(16, seed: ulong.MaxValue, rounds: 4), Token);
+        Assert.Equal(20, producer.Position);
+        producer.Sketch.Update(0, 15, -1);
+        await producer.FlushAsync(cancellationToken: Token);
+        Assert.Equal([(1, 15)], (await graph.FindComponentsAsync(Token)).SpanningForest.ToArray());
+    }
+
+    private static void AddEdge(ConnectivitySketch sketch, Random random) => sketch.Update(random.Next(Vertices), random.Next(Vertices), 1);
+
+    private static void Feed<TSketch>(TSketch sketch, int batch, Action<TSketch, Random> update, int count = 10)
+    {
+        var random = new Random(batch);
+        for (int i = 0; i < count; i++)
+        {
+            update(sketch, random);
+        }
+    }
+
+    private static byte[] Bytes(Sketch sketch)
+    {
+        byte[] image = new byte[sketch.SavedLength];
+        sketch.Save(image);
+        return image;
+    }
+}

@@ -1,0 +1,124 @@
+using CommunityToolkit.HighPerformance;
+
+namespace RandSimd.Orleans.Tests;
+
+public class TraceTests
+{
+    private const int Size = 1500;
+
+    private static readonly EstimateOptions Budget = new() { Method = EstimateMethod.Hutchinson, MatVecs = 300, Seed = 5 };
+    private static readonly CsrMatrix<double> Chain = MakeChain(3);
+
+    private static CancellationToken Token => TestContext.Current.CancellationToken;
+
+    [Fact]
+    public async Task EveryQuantityIsOneMachines()
+    {
+        double[,] points = new double[300, 2];
+        Probes.Fill<double>(points, ProbeKind.Gaussian, seed: 0);
+        var single = new CsrMatrix<float>(Size, Size, Chain.RowOffsets, Chain.ColumnIndices, Array.ConvertAll(Chain.Values.ToArray(), value => (float)value));
+        await using Silos silos = await Silos.StartAsync((_, operators) => operators
+            .Add("chain", Chain).Add<float, CsrMatrix<float>>("single", single).AddView("huge", () => Chain.Scale(1e200)).AddView("inverse", () => Chain.Inverse())
+            .AddView("kernel", () => LinearOperator.Kernel<double>(points, KernelKind.Matern32, 1).Shift(0.1)));
+        DistributedOperator a = silos.Client.GetOperator("chain");
+        EstimateOptions[] plans = [Budget, Budget with { MatVecs = 3 }, Budget with { MatVecs = 12 }, Budget with { MatVecs = null, RelativeTolerance = 0.003 }, Budget with { MatVecs = Size }];
+        foreach (EstimateOptions options in plans)
+        {
+            Assert.Equal(Chain.EstimateTrace(options), await a.EstimateTraceAsync(options, Token));
+            Assert.Equal(Chain.EstimateLogDeterminant(options), await a.EstimateLogDeterminantAsync(options, Token));
+            Assert.Equal(Chain.EstimateInverseTrace(options), await a.EstimateInverseTraceAsync(options, Token));
+            Assert.Equal(Chain.EstimateLogEstradaIndex(options), await a.EstimateLogEstradaIndexAsync(options, Token));
+        }
+
+        EstimateOptions few = Budget with { MatVecs = 70, LanczosSteps = 30, Confidence = 0.8 };
+        MatrixFunction root = MatrixFunction.Sqrt with { Scale = 2, Shift = 1 };
+        Assert.Equal(Chain.Function(root).EstimateTrace(few), await a.EstimateFunctionTraceAsync(root, few, Token));
+        Assert.Equal(Chain.EstimateEigenvalueCount(2, 4, few), await a.EstimateEigenvalueCountAsync(2, 4, few, Token));
+        Assert.Equal(single.EstimateLogDeterminant(few), await silos.Client.GetOperator("single").EstimateLogDeterminantAsync(few, Token));
+        Assert.Equal(Chain.Scale(1e200).EstimateTrace(few), await silos.Client.GetOperator("huge").EstimateTraceAsync(few, Token));
+        Assert.Equal(Chain.Inverse().EstimateTrace(few), await silos.Client.GetOperator("inverse").EstimateTraceAsync(few, Token));
+        Assert.Equal(LinearOperator.Kernel<double>(points, KernelKind.Matern32, 1).Shift(0.1).EstimateLogDeterminant(few), await silos.Client.GetOperator("kernel").EstimateLogDeterminantAsync(few, Token));
+        Assert.Equal(2, silos.Calls.Where(call => call.Method == "Poll").DistinctBy(call => call.Silo).Count());
+    }
+
+    [Fact]
+    public async Task ALostSilosRangeIsRedone()
+    {
+        var stuck = new Stuck();
+        await using Silos silos = await Silos.StartAsync((silo, operators) => operators.Add("a", new Gated(silo.EndsWith('1') ? stuck : null)));
+        Task<Estimate> spread = silos.Client.GetOperator("a").EstimateTraceAsync(Budget, Token);
+        await stuck.Entered.Task.WaitAsync(Token);
+        await silos.Cluster.KillSiloAsync(silos.Cluster.Silos.Single(silo => silo.Name.EndsWith('1')), Token);
+        Assert.Equal(new Gated(null).EstimateTrace(Budget), await spread);
+    }
+
+    [Fact]
+    public async Task CancellationReachesTheWorkers()
+    {
+        var stuck = new Stuck();
+        await using Silos silos = await Silos.StartAsync((_, operators) => operators.Add("a", new Gated(stuck)));
+        using var stop = new CancellationTokenSource();
+        Task<Estimate> spread = silos.Client.GetOperator("a").EstimateTraceAsync(Budget, stop.Token);
+        await stuck.Entered.Task.WaitAsync(Token);
+        await stop.CancelAsync();
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(() => spread);
+
+        // A worker's lease, which would also stop it, is longer than this.
+        await stuck.Cancelled.Task.WaitAsync(TimeSpan.FromMinutes(1), Token);
+    }
+
+    [Fact]
+    public async Task EachFaultNamesItsCause()
+    {
+        await using Silos silos = await Silos.StartAsync(
+            (silo, operators) => operators.Add("differs", MakeChain(silo.EndsWith('1') ? 3 : 3.001)).Add("indefinite", MakeChain(1)).Add("chain", Chain), clientLimit: 1 << 14);
+        DistributedOperator a = silos.Client.GetOperator("chain");
+        await Refused<ArgumentException>("no operator named \"typo\". It holds: chain, differs, indefinite", () => silos.Client.GetOperator("typo").EstimateTraceAsync(Budget, Token));
+        await Refused<InvalidOperationException>("hold different operators", () => silos.Client.GetOperator("differs").EstimateTraceAsync(Budget, Token));
+        await Refused<OperatorException>("not positive definite", () => silos.Client.GetOperator("indefinite").EstimateLogDeterminantAsync(Budget, Token));
+        await Refused<ArgumentException>("XTrace", () => a.EstimateTraceAsync(Budget with { Method = EstimateMethod.XTrace }, Token));
+        await Refused<ArgumentException>("delegate", () => a.EstimateFunctionTraceAsync(MatrixFunction.From(Math.Sin), Budget, Token));
+        await Refused<ArgumentException>("1000 probes do not fit", () => a.EstimateTraceAsync(Budget with { MatVecs = 1000 }, Token));
+        Assert.Throws<ArgumentException>(() => new OperatorRegistry().Add("a", Chain).Add("a", Chain));
+        Assert.Throws<ArgumentException>(() => new OperatorRegistry().Add("a", new DenseMatrix<double>(1, 2, new double[2])));
+
+        static async Task Refused<TException>(string cause, Func<Task> call)
+            where TException : Exception => Assert.Contains(cause, (await Assert.ThrowsAsync<TException>(call)).Message, StringComparison.Ordinal);
+    }
+
+    private static CsrMatrix<double> MakeChain(double diagonal)
+    {
+        int[] places = [.. Enumerable.Range(1, (3 * Size) - 2)];
+        return CsrMatrix.FromTriplets<double>(Size, Size, [.. places.Select(p => p / 3)], [.. places.Select(p => (p / 3) + (p % 3) - 1)], [.. places.Select(p => p % 3 == 1 ? diagonal + (p % 7 / 10.0) : -1)]);
+    }
+
+    private sealed class Stuck
+    {
+        public TaskCompletionSource Entered { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
+
+        public TaskCompletionSource Cancelled { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    }
+
+    /// <summary>The chain, which on a stuck silo never finishes a block of probes. On the others it waits for nothing.</summary>
+    private sealed class Gated(Stuck? stuck) : ILinearOperator<double>
+    {
+        public int Rows => Size;
+
+        public int Columns => Size;
+
+        public long GetScratchLength(int width) => 0;
+
+        public void Apply(ReadOnlySpan2D<double> input, Span2D<double> output, Workspace<double> workspace = default)
+        {
+            if (stuck is not null && input.Width > 1)
+            {
+                stuck.Entered.TrySetResult();
+                workspace.CancellationToken.WaitHandle.WaitOne();
+                stuck.Cancelled.TrySetResult();
+                workspace.CancellationToken.ThrowIfCancellationRequested();
+            }
+
+            Chain.Apply(input, output, workspace);
+        }
+    }
+}
