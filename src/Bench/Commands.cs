@@ -21,6 +21,7 @@ internal static class Commands
         Table("latency", "Percentiles and allocations of a service's calls.", "embedding", Latency.Run),
         Table("native", "Native AOT against the JIT.", "embedding", NativeBuilds.Run),
         Table("ingest", "Updates through a silo against local ones.", "orleans", Ingest.Run),
+        Accuracy(),
         Record(),
         Diff(),
         Gate(),
@@ -43,6 +44,22 @@ internal static class Commands
             else
             {
                 Publish(report, Performance, "compare", _ => PeerComparison.Run(report, PeerComparison.Groups.Keys));
+            }
+        });
+    }
+
+    private static Command Accuracy()
+    {
+        Option<bool> quick = new("--quick") { Description = "Smaller sizes and fewer seeds; writes nothing." };
+        return Define(new("accuracy", "The published experiments, each against its bound.") { quick }, (call, report) =>
+        {
+            if (call.GetValue(quick))
+            {
+                Lab.Run(report, quick: true);
+            }
+            else
+            {
+                Publish(report, "accuracy", "accuracy", _ => Lab.Run(report, quick: false));
             }
         });
     }

@@ -140,7 +140,7 @@ public class ReaderTests
             {
                 StoredMatrix<double> a = MatrixFile.Read<double>(PublicData.PathOf(file.Name));
                 Assert.Equal((Known("rows"), Known("columns")), (a.Rows, a.Columns));
-                Assert.Equal(1, a.FrobeniusNorm() / Known("frobenius"), 1e-12);
+                Assert.Equal(1, a.ComputeFrobeniusNorm() / Known("frobenius"), 1e-12);
                 Assert.Equal(file.Value.TryGetProperty("logdet", out _), a.IsSymmetric());
                 Assert.True(a.Rows != a.Columns || Math.Abs((a.Power(3).EstimateTrace(new() { Method = EstimateMethod.Exact }).Value / Known("trace_cubed")) - 1) < 1e-12);
             }

@@ -53,7 +53,7 @@ internal static class Tradeoffs
     private static void Estimates(Report report, string file, string title, Func<EstimateOptions, Estimate> estimate, EstimateMethod[] methods)
     {
         Timed exact = Warm(() => estimate(new() { Method = EstimateMethod.Exact }).Value);
-        Draw(report, file, title, "RMS relative error", exact, [.. methods.Select(method => new Curve($"{method}".Replace("NonAdaptive", "NA-", StringComparison.Ordinal).Replace("PlusPlus", "++", StringComparison.Ordinal), Budgets,
+        Draw(report, file, title, "RMS relative error", exact, [.. methods.Select(method => new Curve(Lab.NameOf(method), Budgets,
             (budget, seed) => Timing.Time(() => (estimate(new() { Method = method, MatVecs = budget, Seed = seed }).Value / exact.Result) - 1)))]);
     }
 
@@ -119,7 +119,7 @@ internal static class Tradeoffs
                 sketch.UpdateMany(keys, 1);
                 return 0;
             });
-            return time with { Result = RootMeanSquare(Enumerable.Range(1, 100).Select(key => ((double)sketch.EstimateCount(key) / totals[key]) - 1)) };
+            return time with { Result = Lab.RootMeanSquare(Enumerable.Range(1, 100).Select(key => ((double)sketch.EstimateCount(key) / totals[key]) - 1)) };
         });
     }
 
@@ -131,7 +131,7 @@ internal static class Tradeoffs
         {
             Timing.Best(() => curve.Run(curve.Costs[0], 0), seconds: 0.5);
             (double Seconds, double Error)[] points = [.. curve.Costs.Select(cost => Enumerable.Range(0, Seeds).Select(seed => curve.Run(cost, (ulong)seed)).ToArray())
-                .Select(runs => (runs.Min(run => run.Seconds), RootMeanSquare(runs.Select(run => run.Result))))];
+                .Select(runs => (runs.Min(run => run.Seconds), Lab.RootMeanSquare(runs.Select(run => run.Result))))];
             chart.Add(curve.Name, points.Select(point => (1000 * point.Seconds, point.Error)));
             soonest = points.Where(point => point.Error <= 0.01).Select(point => (point.Seconds, curve.Name)).Append(soonest).Min();
         }
@@ -141,6 +141,4 @@ internal static class Tradeoffs
     }
 
     private static Timed Warm(Func<double> work) => Timing.Best(Timing.Of(work), seconds: 3);
-
-    private static double RootMeanSquare(IEnumerable<double> errors) => Math.Sqrt(errors.Average(error => error * error));
 }

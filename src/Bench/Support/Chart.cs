@@ -22,12 +22,13 @@ internal sealed partial class Chart : IDisposable
         _plot.Legend.ShadowColor = Colors.Transparent;
     }
 
-    /// <summary>Adds measured points, or a dashed line for a bound. A point at zero has no place on these axes and is left out.</summary>
+    /// <summary>Adds measured points, or a dashed line in the last one's colour for a bound. A point at zero has no place on these axes and is left out.</summary>
     public void Add(string name, IEnumerable<(double X, double Y)> points, bool isBound = false)
     {
         ScottPlot.Plottables.Scatter curve = _plot.Add.Scatter(points.Where(p => p.Y > 0).Select(p => new Coordinates(Math.Log10(p.X), Math.Log10(p.Y))).ToArray());
         (curve.LegendText, curve.LineWidth) = (name, 1.5f);
         (curve.MarkerShape, curve.LinePattern) = isBound ? (MarkerShape.None, LinePattern.Dashed) : (Shapes[_curves++ % Shapes.Length], LinePattern.Solid);
+        curve.Color = _plot.Add.Palette.GetColor(Math.Max(_curves - 1, 0));
     }
 
     public void Mark(string name, double x) => _plot.Add.VerticalLine(Math.Log10(x), 1.5f, Colors.Black, LinePattern.Dashed).LegendText = name;

@@ -51,7 +51,7 @@ internal static class InfoCommand
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         long start = Stopwatch.GetTimestamp();
-        (long nonZeros, double norm, bool symmetric) = (a.CountNonZeros(), a.FrobeniusNorm(), a.IsSymmetric());
+        (long nonZeros, double norm, bool symmetric) = (a.CountNonZeros(), a.ComputeFrobeniusNorm(), a.IsSymmetric());
         if (!asJson)
         {
             terminal.Output.WriteLine(FormattableString.Invariant($"matrix: {a.Rows} × {a.Columns}, {nonZeros} non-zeros, Frobenius norm {norm:G10}, {(symmetric ? "" : "not ")}symmetric"));

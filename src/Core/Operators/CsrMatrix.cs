@@ -47,7 +47,7 @@ public sealed class CsrMatrix<T> : StoredMatrix<T>
     public override long CountNonZeros() => Reductions.CountNonZeros(Values.Span);
 
     /// <inheritdoc/>
-    public override double FrobeniusNorm() => Reductions.Norm(Values.Span.AsBlock(1, Values.Length));
+    public override double ComputeFrobeniusNorm() => Reductions.Norm(Values.Span.AsBlock(1, Values.Length));
 
     /// <inheritdoc/>
     public override bool IsSymmetric()

@@ -34,7 +34,7 @@ public sealed class DenseMatrix<T> : StoredMatrix<T>
     public override long CountNonZeros() => Reductions.CountNonZeros(Values.Span);
 
     /// <inheritdoc/>
-    public override double FrobeniusNorm() => Reductions.Norm(Values.Span.AsBlock(Rows, Columns));
+    public override double ComputeFrobeniusNorm() => Reductions.Norm(Values.Span.AsBlock(Rows, Columns));
 
     /// <inheritdoc/>
     public override bool IsSymmetric()

@@ -33,7 +33,7 @@ public abstract class StoredMatrix<T> : ITransposableOperator<T>
     public abstract long CountNonZeros();
 
     /// <summary>√Σ Aᵢⱼ², summed in double and scaled so that the squares neither overflow nor vanish.</summary>
-    public abstract double FrobeniusNorm();
+    public abstract double ComputeFrobeniusNorm();
 
     /// <summary>Whether A equals Aᵀ exactly.</summary>
     public abstract bool IsSymmetric();

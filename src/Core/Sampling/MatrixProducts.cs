@@ -171,7 +171,7 @@ public static class MatrixProducts
         }
 
         // Markov's inequality, or McDiarmid's: one draw moves the error by at most twice the largest scaled term over t.
-        double delta = 1 - options.Confidence, root = Math.Sqrt(meanSquare);
-        return Math.Min(root / Math.Sqrt(delta), root + (largest * Math.Sqrt(-2 * Math.Log(delta)))) / Math.Sqrt(options.Samples);
+        double failureProbability = 1 - options.Confidence, root = Math.Sqrt(meanSquare);
+        return Math.Min(root / Math.Sqrt(failureProbability), root + (largest * Math.Sqrt(-2 * Math.Log(failureProbability)))) / Math.Sqrt(options.Samples);
     }
 }

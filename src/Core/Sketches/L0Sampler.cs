@@ -42,10 +42,10 @@ public sealed class L0Sampler : Sketch
     private readonly WordStream _keys;
 
     /// <summary>Makes an empty sampler.</summary>
-    /// <param name="delta">The most that the chance of <see cref="L0Status.Failed"/> may be, from 10⁻³⁰ up to 1.</param>
+    /// <param name="failureProbability">The most that the chance of <see cref="L0Status.Failed"/> may be, from 10⁻³⁰ up to 1.</param>
     /// <param name="seed">Picks the hash functions, and with them the sample.</param>
-    public L0Sampler(double delta = 1e-6, ulong seed = 0)
-        : this(HeaderFor(delta, seed), null)
+    public L0Sampler(double failureProbability = 1e-6, ulong seed = 0)
+        : this(HeaderFor(failureProbability, seed), null)
     {
     }
 
@@ -55,8 +55,8 @@ public sealed class L0Sampler : Sketch
     private Span<Level> All => MemoryMarshal.Cast<long, Level>(Words.AsSpan());
 
     /// <summary>The bytes that a sampler takes, but for a few.</summary>
-    /// <param name="delta">The most that the chance of failing may be.</param>
-    public static long GetByteCount(double delta = 1e-6) => 8L * HeaderFor(delta, 0).WordCount;
+    /// <param name="failureProbability">The most that the chance of failing may be.</param>
+    public static long GetByteCount(double failureProbability = 1e-6) => 8L * HeaderFor(failureProbability, 0).WordCount;
 
     /// <summary>Adds to a key's total.</summary>
     /// <param name="key">The key.</param>
@@ -104,9 +104,9 @@ public sealed class L0Sampler : Sketch
     }
 
     /// <summary>A repetition fails most often with two keys: they share a level a third of the time.</summary>
-    private static SketchHeader HeaderFor(double delta, ulong seed) => delta is >= 1e-30 and < 1
-        ? new(SketchKind.L0Sampler, seed, ((int)Math.Ceiling(Math.Log(delta) / Math.Log(1.0 / 3)), 0, 0, 0))
-        : throw new ArgumentOutOfRangeException(nameof(delta), "The chance of failing must be from 1e-30 up to 1.");
+    private static SketchHeader HeaderFor(double failureProbability, ulong seed) => failureProbability is >= 1e-30 and < 1
+        ? new(SketchKind.L0Sampler, seed, ((int)Math.Ceiling(Math.Log(failureProbability) / Math.Log(1.0 / 3)), 0, 0, 0))
+        : throw new ArgumentOutOfRangeException(nameof(failureProbability), "The chance of failing must be from 1e-30 up to 1.");
 
     private ulong Hash(long key, int index) => WordStream.Mix(WordStream.Mix((ulong)key + _keys[0]) ^ _keys[1 + index]);
 

@@ -8,17 +8,17 @@ public static class CountSketch
 {
     /// <summary>The width and depth with the fewest counters for which a count is within ε‖x‖₂, except with probability δ.</summary>
     /// <param name="epsilon">ε, above 0.</param>
-    /// <param name="delta">δ, between 0 and 1.</param>
-    public static (int Width, int Depth) GetShape(double epsilon, double delta) => MedianOdds.Shape(epsilon, delta);
+    /// <param name="failureProbability">δ, between 0 and 1.</param>
+    public static (int Width, int Depth) GetShape(double epsilon, double failureProbability) => MedianOdds.Shape(epsilon, failureProbability);
 
     /// <summary>A sketch of the shape that <see cref="GetShape"/> gives.</summary>
     /// <param name="epsilon">ε, above 0.</param>
-    /// <param name="delta">δ, between 0 and 1.</param>
+    /// <param name="failureProbability">δ, between 0 and 1.</param>
     /// <param name="seed">Picks the hash functions.</param>
-    public static CountSketch<T> ForError<T>(double epsilon, double delta, ulong seed = 0)
+    public static CountSketch<T> ForError<T>(double epsilon, double failureProbability, ulong seed = 0)
         where T : unmanaged, INumber<T>
     {
-        (int width, int depth) = GetShape(epsilon, delta);
+        (int width, int depth) = GetShape(epsilon, failureProbability);
         return new(width, depth, seed);
     }
 

@@ -4,29 +4,29 @@ namespace RandSimd;
 internal static class MedianOdds
 {
     /// <summary>The largest chance of a bad row for which the median of that many is bad with a chance of at most δ.</summary>
-    public static double AllowedPerRow(int depth, double delta)
+    public static double AllowedPerRow(int depth, double failureProbability)
     {
         // In logarithms, as the chance may be tiny.
         double low = -745, high = 0;
         for (int round = 0; round < 50; round++)
         {
             double middle = (low + high) / 2;
-            (low, high) = HalfAreBad(depth, Math.Exp(middle)) <= delta ? (middle, high) : (low, middle);
+            (low, high) = HalfAreBad(depth, Math.Exp(middle)) <= failureProbability ? (middle, high) : (low, middle);
         }
 
         return Math.Exp(low);
     }
 
     /// <summary>The shape with the fewest counters whose counts are within ε‖x‖₂, except with a chance of δ.</summary>
-    public static (int Width, int Depth) Shape(double epsilon, double delta)
+    public static (int Width, int Depth) Shape(double epsilon, double failureProbability)
     {
         Throw.IfNotPositive(epsilon, nameof(epsilon));
-        Throw.IfNotProbability(delta, nameof(delta));
+        Throw.IfNotProbability(failureProbability, nameof(failureProbability));
         (double Width, int Depth) best = (double.PositiveInfinity, 1);
         for (int depth = 1; depth <= CountHashes.MaxDepth; depth += 2)
         {
             // By Chebyshev, a row is off by more with a chance of at most 1/(width · ε²).
-            double width = Math.Max(1, Math.Ceiling(1 / (AllowedPerRow(depth, delta) * epsilon * epsilon)));
+            double width = Math.Max(1, Math.Ceiling(1 / (AllowedPerRow(depth, failureProbability) * epsilon * epsilon)));
             best = width * depth < best.Width * best.Depth ? (width, depth) : best;
         }
 
