@@ -7,6 +7,7 @@ public static class TriangleEstimation
     private const int LeastAdaptiveCost = 128;
 
     /// <summary>Estimates the number of triangles. A mat-vec is a product with B³.</summary>
+    /// <remarks>A mat-vec takes two or three passes over the edges. The exact count takes O(m^1.5) for m edges.</remarks>
     /// <param name="graph">The graph.</param>
     /// <param name="options">The exact method intersects adjacency lists; auto takes it wherever that is predicted to be faster.</param>
     /// <param name="workspace">Scratch of the length that <see cref="GetTrianglesScratchLength"/> gives, threads and cancellation.</param>
@@ -22,6 +23,7 @@ public static class TriangleEstimation
         graph.EstimateTriangles<double>(options, workspace);
 
     /// <summary>Estimates the global clustering coefficient, 3 × triangles / wedges. It is 0 for a graph without wedges.</summary>
+    /// <remarks>It costs what <c>EstimateTriangles</c> does.</remarks>
     /// <param name="graph">The graph.</param>
     /// <param name="options">The method, the budget or tolerance, and the seed.</param>
     /// <param name="workspace">Scratch of the length that <see cref="GetTrianglesScratchLength"/> gives, threads and cancellation.</param>

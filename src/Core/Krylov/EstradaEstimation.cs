@@ -4,6 +4,7 @@ namespace RandSimd;
 public static class EstradaEstimation
 {
     /// <summary>Estimates log tr exp A, which exists where the index itself overflows.</summary>
+    /// <remarks>A mat-vec takes some dozens of products with A, growing with the root of the spectrum's width. The interval covers sampling, truncation and rounding.</remarks>
     /// <param name="a">A symmetric operator with at least one row.</param>
     /// <param name="options">The tolerances apply to the index, not to its logarithm. A mat-vec is a product with exp A.</param>
     /// <param name="workspace">Scratch of the length that <c>GetLogEstradaIndexScratchLength</c> gives, threads and cancellation.</param>
@@ -15,6 +16,7 @@ public static class EstradaEstimation
         where TOp : ILinearOperator<T>, allows ref struct => Run(OperatorRef<T>.ToSquare(ref a), options, workspace);
 
     /// <summary>Estimates log(tr exp A / n), a measure of how well a graph stays connected when edges fail.</summary>
+    /// <remarks>It costs what <c>EstimateLogEstradaIndex</c> does.</remarks>
     /// <param name="a">A symmetric operator with at least one row.</param>
     /// <param name="options">As for <c>EstimateLogEstradaIndex</c>: a relative tolerance on the index is about the absolute error here.</param>
     /// <param name="workspace">Scratch of the length that <c>GetLogEstradaIndexScratchLength</c> gives, threads and cancellation.</param>

@@ -4,6 +4,7 @@ namespace RandSimd;
 public static class KrylovOperators
 {
     /// <summary>f(A), never formed.</summary>
+    /// <remarks>A product with it takes two Lanczos runs on A.</remarks>
     /// <param name="a">A symmetric operator.</param>
     /// <param name="function">The function f.</param>
     /// <param name="options">How closely products are computed.</param>

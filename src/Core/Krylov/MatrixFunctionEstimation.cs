@@ -7,6 +7,7 @@ public static class MatrixFunctionEstimation
     private const int TypicalSteps = 60;
 
     /// <summary>Estimates log det A.</summary>
+    /// <remarks>A mat-vec takes about √κ products with A, where κ is the condition after diagonal scaling. The interval covers sampling, truncation and rounding.</remarks>
     /// <param name="a">A symmetric positive definite operator. If its diagonal is known, it is scaled by it.</param>
     /// <param name="options">The method, the budget or tolerance, and the seed. A log-determinant near 0 needs an absolute tolerance.</param>
     /// <param name="workspace">Scratch of the length that <c>GetLogDeterminantScratchLength</c> gives, threads and cancellation.</param>
@@ -26,6 +27,7 @@ public static class MatrixFunctionEstimation
         where TOp : ILinearOperator<T>, allows ref struct => ScratchLength(OperatorRef<T>.ToSquare(ref a), logarithm: true, options);
 
     /// <summary>Estimates tr A⁻¹.</summary>
+    /// <remarks>A mat-vec takes a few times √κ products with A, where κ is the condition after diagonal scaling. If Lanczos does not settle, the status says so.</remarks>
     /// <param name="a">A symmetric positive definite operator. If its diagonal is known, that preconditions it.</param>
     /// <param name="options">The method, the budget or tolerance, and the seed.</param>
     /// <param name="workspace">Scratch of the length that <c>GetInverseTraceScratchLength</c> gives, threads and cancellation.</param>

@@ -7,6 +7,7 @@ public static class NormEstimation
     private const int UsualSteps = 2000;
 
     /// <summary>Estimates (Σ σᵢᵖ)^(1/p): the nuclear norm at p = 1, and the Frobenius norm at p = 2.</summary>
+    /// <remarks>A mat-vec takes up to 2,000 Lanczos steps, each a product with A and one with Aᵀ; an even p needs only a few.</remarks>
     /// <param name="a">An operator of any shape.</param>
     /// <param name="p">Above 0 and at most 1000.</param>
     /// <param name="options">The tolerances apply to the norm. A mat-vec is a product with (AᵀA)^(p/2).</param>
@@ -28,6 +29,7 @@ public static class NormEstimation
         where TOp : ITransposableOperator<T>, allows ref struct => SchattenScratchLength(SmallerGram<T>.Of(ref a), p, options);
 
     /// <summary>Estimates the largest singular value by Lanczos. The interval's lower end is certain, and its upper end holds at the confidence.</summary>
+    /// <remarks>Each step is a product with A and one with Aᵀ.</remarks>
     /// <param name="a">An operator of any shape.</param>
     /// <param name="options">The method is auto, Lanczos or exact. A mat-vec is a product with AᵀA.</param>
     /// <param name="workspace">Scratch of the length that <c>GetSpectralNormScratchLength</c> gives, threads and cancellation.</param>

@@ -10,7 +10,7 @@ public static class SpectrumEstimation
     /// <param name="to">The upper end, which may be +∞.</param>
     /// <param name="options">The method, the budget or tolerance, and the seed. The methods that take values from whole products give way to Hutch++.</param>
     /// <param name="workspace">Scratch of the length that <c>GetEigenvalueCountScratchLength</c> gives, threads and cancellation.</param>
-    /// <remarks>The ends of the result's interval are whole numbers. It allows for eigenvalues that are too near an end to tell their side.</remarks>
+    /// <remarks>The ends of the result's interval are whole numbers. It allows for eigenvalues that are too near an end to tell their side. A mat-vec takes up to 2,000 products with A.</remarks>
     /// <exception cref="ArgumentException">The operator is not square, the ends are out of order, an option is out of range, or the scratch is too short.</exception>
     [ForEachPrecision]
     public static Estimate EstimateEigenvalueCount<T, TOp>(this TOp a, double from, double to, EstimateOptions options = default, Workspace<T> workspace = default)
@@ -41,6 +41,7 @@ public static class SpectrumEstimation
     }
 
     /// <summary>Estimates the share of the eigenvalues in each bin of a histogram.</summary>
+    /// <remarks>All bins share their probes, each of which takes up to 1,000 products with A.</remarks>
     /// <param name="a">A symmetric operator with at least one row.</param>
     /// <param name="edges">Ascending. A bin includes its lower edge, and the last one its upper edge too.</param>
     /// <param name="mass">Receives one estimate for each bin. They add up to 1 if the edges enclose the spectrum, as <c>EstimateSpectrumBounds</c> does.</param>

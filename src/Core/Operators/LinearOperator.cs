@@ -63,6 +63,7 @@ public static class LinearOperator
         where T : unmanaged, IFloatingPointIeee754<T> => new(diagonal);
 
     /// <summary>The kernel matrix Kᵢⱼ = variance · k(‖xᵢ − xⱼ‖ / lengthScale), never stored. Add noise with <c>Shift</c>.</summary>
+    /// <remarks>A product computes all n² entries once, however wide the block is.</remarks>
     /// <param name="points">One point a row.</param>
     /// <param name="kind">The function k.</param>
     /// <param name="lengthScale">The unit of distance.</param>

@@ -19,6 +19,7 @@ public readonly record struct ProductEstimate
 public static class MatrixProducts
 {
     /// <summary>Sets C to the unbiased estimate (1/t) Σ A[:, k] B[k, :] / pₖ over t draws of k. Repeated draws are merged.</summary>
+    /// <remarks>For dense factors it takes one pass over each for the weights, and O(t) for each entry of C.</remarks>
     /// <param name="a">A dense or CSR matrix, or the transpose of one.</param>
     /// <param name="b">Likewise, with a row for each column of A.</param>
     /// <param name="output">Receives C.</param>
@@ -33,6 +34,7 @@ public static class MatrixProducts
         where TRight : ILinearOperator<T>, allows ref struct => Sample(ViewOf<T, TLeft>(a, nameof(a)), ViewOf<T, TRight>(b, nameof(b)), output, options, workspace);
 
     /// <summary>Sets C to AB: the exact baseline.</summary>
+    /// <remarks>For dense factors it takes one multiply-add for each term of each entry.</remarks>
     /// <param name="a">A dense or CSR matrix, or the transpose of one.</param>
     /// <param name="b">Likewise, with a row for each column of A.</param>
     /// <param name="output">Receives C.</param>

@@ -9,6 +9,7 @@ namespace RandSimd;
 public static class SampledSums
 {
     /// <summary>Estimates Σ xᵢ.</summary>
+    /// <remarks>It reads every entry, unless the options give <see cref="SamplingOptions.MaxMagnitude"/>; then only the sample.</remarks>
     /// <param name="x">The entries; for a sparse vector or matrix, the stored ones.</param>
     /// <param name="options">The number of draws, their probabilities and the seed.</param>
     /// <param name="workspace">Scratch of the length that <see cref="GetScratchLength"/> gives.</param>
@@ -16,6 +17,7 @@ public static class SampledSums
         where T : unmanaged, IFloatingPointIeee754<T> => SumSampler<T>.Estimate(x, default, options, workspace);
 
     /// <summary>Estimates xᵀx.</summary>
+    /// <remarks>It reads every entry, unless the options give <see cref="SamplingOptions.MaxMagnitude"/>; then only the sample.</remarks>
     /// <param name="x">The entries; for a sparse vector or matrix, the stored ones.</param>
     /// <param name="options">The number of draws, their probabilities and the seed.</param>
     /// <param name="workspace">Scratch of the length that <see cref="GetScratchLength"/> gives.</param>
@@ -23,6 +25,7 @@ public static class SampledSums
         where T : unmanaged, IFloatingPointIeee754<T> => SumSampler<T>.Estimate(x, x, options, workspace);
 
     /// <summary>Estimates xᵀy.</summary>
+    /// <remarks>It reads every entry, unless the options give <see cref="SamplingOptions.MaxMagnitude"/>; then only the sample.</remarks>
     /// <param name="x">The first vector, whose magnitudes are the default weights.</param>
     /// <param name="y">The second, of the same length.</param>
     /// <param name="options">The number of draws, their probabilities and the seed.</param>

@@ -57,6 +57,7 @@ public abstract class Sketch
     public void Save(Stream stream) => SketchImage.Write(Header, GetSavedWords(), stream);
 
     /// <summary>Makes this the sketch of both streams.</summary>
+    /// <remarks>It takes one pass over the counters.</remarks>
     /// <param name="other">A sketch of the same kind, shape and seed.</param>
     /// <exception cref="ArgumentException">It is not; nothing is then changed.</exception>
     public void Add(Sketch other) => Combine(Checked(other), subtract: false);

@@ -76,6 +76,7 @@ public sealed class ConnectivitySketch : Sketch
     }
 
     /// <summary>Inserts or deletes an edge.</summary>
+    /// <remarks>It changes one bucket for each round at each end.</remarks>
     /// <param name="source">One end.</param>
     /// <param name="target">The other.</param>
     /// <param name="delta">What to add to its multiplicity: 1 inserts it, and −1 deletes it.</param>

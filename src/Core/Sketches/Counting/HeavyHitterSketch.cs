@@ -51,6 +51,7 @@ public abstract class HeavyHitterSketch : Sketch
     public Estimate EstimateNorm(double confidence = 0.95) => Rows.EstimateNorm(confidence);
 
     /// <summary>The keys with the largest totals in magnitude, largest first and each once. Those estimated at 0 are left out.</summary>
+    /// <remarks>It reads every remembered key, or every group of counters, and allocates its result.</remarks>
     /// <param name="count">The most to list.</param>
     public HeavyHitter[] GetTop(int count)
     {
