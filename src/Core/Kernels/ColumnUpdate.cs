@@ -11,7 +11,18 @@ internal static class ColumnUpdate
     {
         Span<T> ones = stackalloc T[y.Width];
         ones.Fill(T.One);
-        var job = new Job<T>(xFactors.IsEmpty ? ones : xFactors[..y.Width], x.Part(0, 0, y.Height, y.Width), yFactors.IsEmpty ? ones : yFactors[..y.Width], y);
+        Share(xFactors.IsEmpty ? ones : xFactors, x, yFactors.IsEmpty ? ones : yFactors[..y.Width], y, pool);
+    }
+
+    /// <summary>Column j of y = factors[j] · column j of x, which may be the very same block.</summary>
+    public static void Scale<T>(ReadOnlySpan<T> factors, ReadOnlySpan2D<T> x, Span2D<T> y, WorkerPool? pool)
+        where T : unmanaged, IFloatingPointIeee754<T> => Share(factors, x, default, y, pool);
+
+    /// <summary>With no factors for y, it is not read.</summary>
+    private static void Share<T>(ReadOnlySpan<T> xFactors, ReadOnlySpan2D<T> x, ReadOnlySpan<T> yFactors, Span2D<T> y, WorkerPool? pool)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        var job = new Job<T>(xFactors[..y.Width], x.Part(0, 0, y.Height, y.Width), yFactors, y);
         WorkerPool.Run(pool, WorkerPool.PartsFor(pool, (double)y.Length * Elementwise.WorkPerElement, y.Height), job);
     }
 
@@ -34,12 +45,14 @@ internal static class ColumnUpdate
                 int j = 0;
                 for (; Vector.IsHardwareAccelerated && j + Vector<T>.Count <= a.Length; j += Vector<T>.Count)
                 {
-                    ((Vector.LoadUnsafe(in a[j]) * Vector.LoadUnsafe(ref source, (nuint)j)) + (Vector.LoadUnsafe(in b[j]) * Vector.LoadUnsafe(ref target, (nuint)j))).StoreUnsafe(ref target, (nuint)j);
+                    Vector<T> scaled = Vector.LoadUnsafe(in a[j]) * Vector.LoadUnsafe(ref source, (nuint)j);
+                    (b.IsEmpty ? scaled : scaled + (Vector.LoadUnsafe(in b[j]) * Vector.LoadUnsafe(ref target, (nuint)j))).StoreUnsafe(ref target, (nuint)j);
                 }
 
                 for (; j < a.Length; j++)
                 {
-                    Unsafe.Add(ref target, j) = (a[j] * Unsafe.Add(ref source, j)) + (b[j] * Unsafe.Add(ref target, j));
+                    T scaled = a[j] * Unsafe.Add(ref source, j);
+                    Unsafe.Add(ref target, j) = b.IsEmpty ? scaled : scaled + (b[j] * Unsafe.Add(ref target, j));
                 }
             }
         }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace RandSimd;
 
 /// <summary>Validated CSR arrays. Empty values mean that every stored entry is 1.</summary>
@@ -11,4 +13,31 @@ internal readonly ref struct CsrEntries<T>(ReadOnlySpan<int> offsets, ReadOnlySp
     public ReadOnlySpan<T> Values { get; } = values;
 
     public T Value(int position) => Values.IsEmpty ? T.One : Values[position];
+
+    /// <summary>Whether the indices rise within every row: that is, whether all the places where they do not are starts of rows.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool HasIncreasingRows()
+    {
+        ReadOnlySpan<int> indices = Indices, offsets = Offsets;
+        Vector<int> laneFalls = default;
+        int p = 1;
+        for (; p <= indices.Length - Vector<int>.Count; p += Vector<int>.Count)
+        {
+            laneFalls -= Vector.LessThanOrEqual(Vector.LoadUnsafe(in indices[p]), Vector.LoadUnsafe(in indices[p - 1]));
+        }
+
+        int falls = Vector.Sum(laneFalls);
+        for (; p < indices.Length; p++)
+        {
+            falls += indices[p] <= indices[p - 1] ? 1 : 0;
+        }
+
+        for (int i = 1; i + 1 < offsets.Length; i++)
+        {
+            int start = offsets[i];
+            falls -= start > 0 && start < offsets[i + 1] && indices[start] <= indices[start - 1] ? 1 : 0;
+        }
+
+        return falls == 0;
+    }
 }

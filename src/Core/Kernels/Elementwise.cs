@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 
 namespace RandSimd;
@@ -20,16 +19,6 @@ internal static class Elementwise
     /// <summary>Row i of y = factors[i] · row i of x.</summary>
     public static void ScaleRows<T>(ReadOnlySpan<T> factors, ReadOnlySpan2D<T> x, Span2D<T> y, WorkerPool? pool)
         where T : unmanaged, IFloatingPointIeee754<T> => Run(new CombineJob<T>(T.One, factors[..x.Height], x, T.Zero, y), x, y, pool);
-
-    /// <summary>Multiplies column j by factors[j].</summary>
-    public static void ScaleColumns<T>(ReadOnlySpan<T> factors, Span2D<T> block)
-        where T : unmanaged, IFloatingPointIeee754<T>
-    {
-        for (int row = 0; row < block.Height; row++)
-        {
-            TensorPrimitives.Multiply(block.GetRowSpan(row), factors, block.GetRowSpan(row));
-        }
-    }
 
     /// <summary>target = sourceᵀ, in strips so that both sides use whole cache lines.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

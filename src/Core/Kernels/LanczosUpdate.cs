@@ -55,8 +55,14 @@ internal static class LanczosUpdate
                     Vector<T> a = Vector.LoadUnsafe(in _coefficients[column]), b = Vector.LoadUnsafe(in _coefficients[width + column]), c = Vector.LoadUnsafe(in _coefficients[(2 * width) + column]);
                     Vector<T> sum = Vector<T>.Zero;
                     nuint i = (nuint)column;
-                    for (int row = 0; row < weights.Length; row++, i += (nuint)width)
+
+                    // The loop runs down a strip of the chunk, and meanwhile fetches the next chunk in order.
+                    nint ahead = ChunkRows * (nint)(width + column);
+                    for (int row = 0; row < weights.Length; row++, i += (nuint)width, ahead += Vector<T>.Count)
                     {
+                        Prefetch.At(ref w, ahead);
+                        Prefetch.At(ref v, ahead);
+                        Prefetch.At(ref u, ahead);
                         Vector<T> next = (Vector.LoadUnsafe(ref w, i) * inverses[row] * a) + (Vector.LoadUnsafe(ref v, i) * b) + (Vector.LoadUnsafe(ref u, i) * c);
                         next.StoreUnsafe(ref u, i);
                         sum += next * weights[row] * next;

@@ -51,10 +51,10 @@ internal static class Reductions
 
     /// <summary>The Frobenius norm, free of overflow and underflow in the squares.</summary>
     [SkipLocalsInit]
-    public static double Norm<T>(ReadOnlySpan2D<T> block)
+    public static double Norm<T>(ReadOnlySpan2D<T> block, WorkerPool? pool = null)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        double max = MaxMagnitude(block);
+        double max = MaxMagnitude(block, pool);
         if (max == 0 || !double.IsFinite(max))
         {
             return max;
@@ -153,6 +153,8 @@ internal static class Reductions
                     Vector<T> sum = Vector<T>.Zero;
                     for (nint row = 0, i = column, j = column; row < rows; row++, i += strideX, j += strideY)
                     {
+                        Prefetch.At(ref firstX, i + (ChunkRows * strideX));
+                        Prefetch.At(ref firstY, j + (ChunkRows * strideY));
                         sum += Vector.LoadUnsafe(ref firstX, (nuint)i) * Vector.LoadUnsafe(ref firstY, (nuint)j);
                     }
 

@@ -47,7 +47,7 @@ internal static class ColumnSampling<T>
 
         Span2D<T> sample = workspace.Take(a.Rows, Math.Max(distinct, rank));
         Gather(a, chosen[..distinct], sample, workspace);
-        Elementwise.ScaleColumns<T>(factors[..sample.Width], sample);
+        ColumnUpdate.Scale<T>(factors, sample, sample, workspace.Pool);
         var c = new DenseOperator<T>(sample);
         Leading(OperatorPair<T>.To(ref c), Math.Min(width, sample.Width), SampleSteps, seed, basis, workspace.Take(sample.Width, rank), workspace);
     }

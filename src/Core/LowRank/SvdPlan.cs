@@ -28,7 +28,7 @@ internal readonly ref struct SvdPlan<T>
         _method = options.Method != SvdMethod.Auto ? options.Method : options.Iterations is null ? SvdMethod.Krylov : SvdMethod.Projection;
         (_options, _rank, _blockWidth) = (options, rank, (int)Math.Min((long)rank + (options.Oversampling ?? 10), shorter));
         _samples = options.Samples ?? (int)Math.Min(_method == SvdMethod.NormSampling ? (40L * rank) + 100 : (8L * rank) + 8, int.MaxValue);
-        if (_method is SvdMethod.NormSampling or SvdMethod.Adaptive && !source.View.Exists)
+        if (ReadsLengths && !source.View.Exists)
         {
             Throw.Argument(nameof(options), $"{_method} reads the lengths of columns, so it needs a dense or CSR matrix.");
         }
@@ -39,6 +39,8 @@ internal readonly ref struct SvdPlan<T>
     private int Columns => _source.Columns;
 
     private int Shorter => Math.Min(Rows, Columns);
+
+    private bool ReadsLengths => _method is SvdMethod.NormSampling or SvdMethod.Adaptive;
 
     /// <summary>The unit vectors of the shorter side serve as the basis.</summary>
     private bool SpansAll => _method == SvdMethod.Krylov && !BlockKrylov<T>.Fits(Rows, Columns, _blockWidth);
@@ -80,8 +82,7 @@ internal readonly ref struct SvdPlan<T>
         SvdSource<T> a = _options.Center ? _source.Centred(ref workspace) : _source;
         Span<double> squares = workspace.Take<double>(Columns), values = workspace.Take<double>(_rank);
         Span2D<T> left = workspace.Take(Rows, _rank), right = workspace.Take(Columns, _rank);
-        double unit = a.View.Exists ? a.View.SquareColumns(squares, a.Means, workspace) : 1;
-        double? norm = a.View.Exists ? unit * Math.Sqrt(TensorPrimitives.Sum<double>(squares)) : null;
+        (double? norm, double unit) = Measure(a, squares, workspace);
         OperatorPair<T> pair = OperatorPair<T>.To(ref a);
 
         Workspace<T> rest = workspace;
@@ -91,11 +92,10 @@ internal readonly ref struct SvdPlan<T>
         OperatorException.ThrowIfNotFinite(T.CreateTruncating(values[0]).ToDouble());
         Estimate residual = SvdResidual<T>.Find(a, norm, left, values, right, _options.Seed, workspace);
 
-        left.CopyTo(u);
         TensorPrimitives.ConvertTruncating<double, T>(values, singularValues);
         Elementwise.Transpose<T, T>(right, vt);
         TensorPrimitives.ConvertTruncating(a.Means[..means.Length], means);
-        FixSigns(u, vt, workspace);
+        FixSigns(left, u, vt, workspace);
         workspace.Progress?.Report(1);
         bool exact = _method == SvdMethod.Exact || SpansAll;
         return new SvdSummary
@@ -107,8 +107,8 @@ internal readonly ref struct SvdPlan<T>
         };
     }
 
-    /// <summary>Makes the first entry of the largest magnitude in each right vector positive.</summary>
-    private static void FixSigns(Span2D<T> u, Span2D<T> vt, Workspace<T> workspace)
+    /// <summary>Makes the first entry of the largest magnitude in each right vector positive, and fills u with the left vectors that go with them.</summary>
+    private static void FixSigns(ReadOnlySpan2D<T> left, Span2D<T> u, Span2D<T> vt, Workspace<T> workspace)
     {
         Span<T> signs = workspace.Take<T>(vt.Height);
         for (int i = 0; i < vt.Height; i++)
@@ -124,7 +124,24 @@ internal readonly ref struct SvdPlan<T>
             TensorPrimitives.Multiply(row, signs[i], row);
         }
 
-        Elementwise.ScaleColumns<T>(signs, u);
+        ColumnUpdate.Scale(signs, left, u, workspace.Pool);
+    }
+
+    /// <summary>The Frobenius norm, if the entries are stored. Where the method needs them, also the columns' squared lengths in the unit returned.</summary>
+    private (double? Norm, double Unit) Measure(SvdSource<T> a, Span<double> squares, Workspace<T> workspace)
+    {
+        if (!a.View.Exists)
+        {
+            return (null, 1);
+        }
+
+        if (!ReadsLengths && a.Means.IsEmpty && a.View.TryGetSparseNorm(workspace.Pool, out double norm))
+        {
+            return (norm, 1);
+        }
+
+        double unit = a.View.SquareColumns(squares, a.Means, workspace);
+        return (unit * Math.Sqrt(TensorPrimitives.Sum<double>(squares)), unit);
     }
 
     private (int Iterations, bool Converged) FindBasis(SvdSource<T> a, OperatorPair<T> pair, ReadOnlySpan<double> squares, double unit, Span2D<T> basis, Workspace<T> workspace)

@@ -67,6 +67,16 @@ internal readonly ref struct StoredView<T>
         return unit;
     }
 
+    /// <summary>The Frobenius norm of a CSR matrix from its values alone, which takes sorted rows: repeated entries would add before they are squared.</summary>
+    /// <exception cref="OperatorException">An entry is not finite.</exception>
+    public bool TryGetSparseNorm(WorkerPool? pool, out double norm)
+    {
+        bool sorted = IsSparse && Sparse.HasIncreasingRows();
+        norm = !sorted ? 0 : Sparse.Values.IsEmpty ? Math.Sqrt(Sparse.Indices.Length) : Reductions.Norm(Values, pool);
+        OperatorException.ThrowIfNotFinite(norm);
+        return sorted;
+    }
+
     /// <summary>Fills in each column's mean, summed in double.</summary>
     public void AverageColumns(scoped Span<double> means)
     {

@@ -54,7 +54,7 @@ public static class Probes
             factors[j] = T.CreateTruncating(length / Math.Sqrt(squares[j]));
         }
 
-        Elementwise.ScaleColumns<T>(factors, panel);
+        ColumnUpdate.Scale<T>(factors, panel, panel, pool);
     }
 
     // The counter is (probe, group of rows), with one probe in each lane.

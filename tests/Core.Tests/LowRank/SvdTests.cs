@@ -10,6 +10,26 @@ public class SvdTests
 
     public static MatrixTheoryData<SvdMethod, bool> Cases => new(Enum.GetValues<SvdMethod>(), [false, true]);
 
+    [Fact]
+    public void RepeatedAndUnsortedEntriesAddInTheResidual()
+    {
+        const int Size = 20;
+        for (int seed = 0; seed < 200; seed++)
+        {
+            // Sorted rows, some empty, with at most one index overwritten: that makes a repeat, a disorder or neither, at any place.
+            var random = new Random(seed);
+            int[][] rows = [.. Enumerable.Range(0, Size).Select(i => Enumerable.Range(0, Size).Where(_ => i % 4 != seed % 5 && random.Next(3) == 0).ToArray())];
+            int[] offsets = [.. Enumerable.Range(0, Size + 1).Select(i => rows[..i].Sum(row => row.Length))], indices = [.. rows.SelectMany(row => row)];
+            int place = random.Next(1, indices.Length);
+            indices[place] = seed % 3 == 0 ? indices[place - 1] : seed % 3 == 1 ? random.Next(Size) : indices[place];
+            double[] values = [.. indices.Select(_ => seed % 2 == 0 ? 1 : 1 + random.NextDouble())];
+            Matrix<double> dense = Matrix<double>.Build.Dense(Size, Size, (i, j) => Enumerable.Range(offsets[i], rows[i].Length).Sum(p => indices[p] == j ? values[p] : 0));
+
+            CsrOperator<double> a = seed % 2 == 0 ? LinearOperator.CsrPattern<double>(Size, Size, offsets, indices) : LinearOperator.Csr<double>(Size, Size, offsets, indices, values);
+            Assert.Equal(dense.Svd(false).S.SubVector(2, Size - 2).L2Norm(), a.TruncatedSvd(2).Summary.Residual.Value, 1e-9);
+        }
+    }
+
     [Theory]
     [MemberData(nameof(Cases))]
     public void TheFactorsAreOrthonormalAndTheResidualIsTrue(SvdMethod method, bool sparse)

@@ -93,8 +93,7 @@ internal readonly ref struct BlockSolver<T>(OperatorRef<T> a, OperatorRef<T>? pr
             (lengths[j], inverses[j]) = (T.CreateTruncating(length), length > 0 ? T.CreateTruncating(1 / length) : T.Zero);
         }
 
-        x.CopyTo(unit);
-        Elementwise.ScaleColumns<T>(inverses, unit);
+        ColumnUpdate.Scale<T>(inverses, x, unit, workspace.Pool);
         unit.CopyTo(residual);
         solution.Clear();
         int steps = method == SolverMethod.Minres ? Minres<T>.Run(this, residual, solution, workspace) : ConjugateGradient<T>.Run(this, residual, solution, workspace);
@@ -109,7 +108,6 @@ internal readonly ref struct BlockSolver<T>(OperatorRef<T> a, OperatorRef<T>? pr
 
         // The error is at most ‖A⁻¹‖ times the residual, and ‖A⁻¹‖ at most √n times the length of a typical solution.
         OperatorException.ReportIteration(workspace, converged, left * Math.Sqrt(a.Rows), steps);
-        Elementwise.ScaleColumns<T>(lengths, solution);
-        solution.CopyTo(y);
+        ColumnUpdate.Scale<T>(lengths, solution, y, workspace.Pool);
     }
 }
