@@ -33,13 +33,15 @@ internal ref struct BlockKrylov<T>
         _b.Clear();
     }
 
+    private readonly double Rounding => 16 * Precision.Epsilon<T>() * _values[0];
+
     /// <summary>Whether a matrix is large enough for blocks of that width.</summary>
     public static bool Fits(int rows, int columns, int width) => Math.Min(rows, columns) > (Depth + 1L) * width;
 
     public static long GetScratchLength(int rows, int columns, int width, long product)
     {
         int longer = Math.Max(rows, columns), full = Depth * width;
-        long kept = Scratch<T>.Block(rows, full) + Scratch<T>.Block(columns, full + width) + Scratch<T>.Doubles(full, full) + (2 * Scratch<T>.Doubles(full, width)) + Scratch<T>.Doubles(full);
+        long kept = Scratch<T>.Block(rows, full) + Scratch<T>.Block(columns, full + width) + Scratch<T>.Doubles(full, full) + (2 * Scratch<T>.Doubles(full, width)) + (2 * Scratch<T>.Doubles(full));
         long extending = (2 * Scratch<T>.Block(longer, width)) + Scratch<T>.Doubles(full, width) + Scratch<T>.Doubles(width, width)
             + Math.Max(TallQr.GetScratchLength<T>(longer, width), TallProduct.GetScratchLength<T>(longer, full, width));
         long solving = (2 * Scratch<T>.Doubles(full, full)) + DenseSvd.GetScratchLength<T>(full, full);
@@ -53,9 +55,11 @@ internal ref struct BlockKrylov<T>
         var krylov = new BlockKrylov<T>(a, width, options.Seed, ref workspace);
         Span2D<T> room = workspace.Take(Math.Max(a.Rows, a.Columns), width), left = room.RowRange(0, a.Rows), right = room.RowRange(0, a.Columns);
         Span2D<double> coupling = workspace.Take<double>(width, width);
+        Span<double> before = workspace.Take<double>(rank);
+        before.Clear();
         krylov.Draw(right, workspace);
         TallQr.Factor<T>(right, krylov._v.ColumnRange(0, width), default, workspace);
-        double tolerance = options.RelativeTolerance ?? 0.01, progress = 0;
+        double tolerance = options.Tolerance, progress = 0;
         for (int step = 0; ; step++)
         {
             krylov.Step(left, right, coupling, workspace);
@@ -63,7 +67,7 @@ internal ref struct BlockKrylov<T>
             double excess = krylov.WorstResidual(coupling, rank, tolerance);
 
             // Random vectors on a plateau have small residuals too, while a value above it has yet to show. That takes a step or two.
-            bool converged = excess <= 1 && (step >= MinSteps || krylov.WorstResidual(coupling, rank, 0) <= 1);
+            bool converged = !krylov.HasRisen(before, tolerance) && excess <= 1 && (step >= MinSteps || krylov.WorstResidual(coupling, rank, 0) <= 1);
             if (converged || step == maxSteps)
             {
                 TallProduct.Multiply<T>(krylov._u.ColumnRange(0, krylov._size), krylov._leftTurn.RowRange(0, krylov._size), left, workspace);
@@ -145,10 +149,24 @@ internal ref struct BlockKrylov<T>
                 residual = double.Hypot(residual, SmallMatrix.Dot(coupling.GetRowSpan(row), lastBlock, i));
             }
 
-            worst = residual > 0 ? Math.Max(worst, residual / Math.Max(tolerance * _values[i], 16 * Precision.Epsilon<T>() * _values[0])) : worst;
+            worst = residual > 0 ? Math.Max(worst, residual / Math.Max(tolerance * _values[i], Rounding)) : worst;
         }
 
         return worst;
+    }
+
+    /// <summary>Compares the values with the last step's, which they then replace. Far below the largest value, a residual passes for rounding before its value has settled.</summary>
+    private readonly bool HasRisen(scoped Span<double> before, double tolerance)
+    {
+        bool risen = false;
+        for (int i = 0; i < before.Length; i++)
+        {
+            bool floored = tolerance * _values[i] < Rounding;
+            risen |= floored && _values[i] - before[i] > Math.Max(tolerance * _values[i], Rounding / 16);
+            before[i] = _values[i];
+        }
+
+        return risen;
     }
 
     private void Restart(scoped Span2D<T> left, scoped Span2D<T> right, scoped Workspace<T> workspace)

@@ -12,7 +12,7 @@ public readonly record struct SvdSummary
     /// <summary>The power steps, Krylov steps or rounds taken.</summary>
     public int Iterations { get; init; }
 
-    /// <summary>Exact; Unconverged if block Krylov ran out of steps before its tolerance; otherwise Ok. The residual is right in every case.</summary>
+    /// <summary>Exact; Unconverged if block Krylov ran out of steps before its tolerance, or if the values drown in the rounding of the means; otherwise Ok. The residual is right in every case.</summary>
     public EstimateStatus Status { get; init; }
 }
 
@@ -27,7 +27,7 @@ public sealed class Svd<T>
     /// <summary>The left singular vectors, as orthonormal columns. Times the singular values, they are the principal component scores.</summary>
     public DenseMatrix<T> U { get; }
 
-    /// <summary>In descending order. None exceeds the true one.</summary>
+    /// <summary>In descending order. None exceeds the true one by more than rounding.</summary>
     public ReadOnlyMemory<T> SingularValues { get; }
 
     /// <summary>The right singular vectors, as orthonormal rows: the principal axes.</summary>
@@ -38,4 +38,29 @@ public sealed class Svd<T>
 
     /// <summary>The residual and the cost.</summary>
     public SvdSummary Summary { get; }
+
+    /// <summary>The scores of other observations: (X − 1μᵀ)V, with a row for each and a column for each component.</summary>
+    /// <remarks>It takes one product with X, and allocates its result.</remarks>
+    /// <param name="x">One observation a row, with the columns of the matrix that was factored.</param>
+    /// <param name="workspace">Threads and cancellation. Leave its scratch empty.</param>
+    /// <exception cref="ArgumentException">The number of columns differs.</exception>
+    /// <exception cref="OperatorException">A score is not finite.</exception>
+    public DenseMatrix<T> Project<TOp>(TOp x, Workspace<T> workspace = default)
+        where TOp : ITransposableOperator<T>, allows ref struct
+    {
+        SvdSource<T> source = SvdSource<T>.Of(ref x);
+        if (x.Columns != Vt.Columns)
+        {
+            Throw.Argument(nameof(x), $"The components have {Vt.Columns} columns, but the observations have {x.Columns}.");
+        }
+
+        int rank = Vt.Rows;
+        T[] scores = new T[checked(x.Rows * rank)];
+        using ScratchLease<T> lease = workspace.Reserve(checked(source.CentringScratchLength + Scratch<T>.Block(x.Columns, rank) + source.GetScratchLength(rank)));
+        SvdSource<T> centred = Means.IsEmpty ? source : source.Centred(ref workspace, Means.Span).KeepingDigitsOf(0);
+        Span2D<T> v = workspace.Take(x.Columns, rank);
+        Elementwise.Transpose<T, T>(Vt.AsSpan2D(), v);
+        centred.Apply(v, scores.AsSpan().AsBlock(x.Rows, rank), workspace);
+        return new(x.Rows, rank, scores);
+    }
 }

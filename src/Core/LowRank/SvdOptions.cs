@@ -3,7 +3,7 @@ namespace RandSimd;
 /// <summary>A way to a truncated SVD.</summary>
 public enum SvdMethod
 {
-    /// <summary>Block Krylov; or projection, if <see cref="SvdOptions.Iterations"/> is set.</summary>
+    /// <summary>Block Krylov; or projection, if <see cref="SvdOptions.Iterations"/> is set without a tolerance.</summary>
     Auto,
 
     /// <summary>The thin SVD of a dense copy in double, cut to the rank.</summary>
@@ -49,6 +49,8 @@ public readonly record struct SvdOptions
     /// <summary>Picks the random vectors or columns. The same seed gives the same result.</summary>
     public ulong Seed { get; init; }
 
+    internal double Tolerance => RelativeTolerance ?? 0.01;
+
     internal void Validate(int rank)
     {
         if (Method is < SvdMethod.Auto or > SvdMethod.Adaptive)
@@ -56,7 +58,12 @@ public readonly record struct SvdOptions
             Throw.OutOfRange(nameof(Method), $"{Method} is no way to an SVD.");
         }
 
-        Throw.IfNotProbability(RelativeTolerance ?? 0.5, nameof(RelativeTolerance));
+        Throw.IfNotProbability(Tolerance, nameof(RelativeTolerance));
+        if (RelativeTolerance is not null && Method is not (SvdMethod.Auto or SvdMethod.Krylov or SvdMethod.Exact))
+        {
+            Throw.Argument(nameof(RelativeTolerance), $"{Method} has a fixed cost and cannot meet a tolerance; Krylov can.");
+        }
+
         ArgumentOutOfRangeException.ThrowIfNegative(Oversampling ?? 0, nameof(Oversampling));
         ArgumentOutOfRangeException.ThrowIfNegative(Iterations ?? 0, nameof(Iterations));
         if (Samples < rank)

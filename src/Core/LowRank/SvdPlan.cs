@@ -25,7 +25,7 @@ internal readonly ref struct SvdPlan<T>
 
         options.Validate(rank);
         _source = source;
-        _method = options.Method != SvdMethod.Auto ? options.Method : options.Iterations is null ? SvdMethod.Krylov : SvdMethod.Projection;
+        _method = options.Method != SvdMethod.Auto ? options.Method : options.Iterations is null || options.RelativeTolerance is not null ? SvdMethod.Krylov : SvdMethod.Projection;
         (_options, _rank, _blockWidth) = (options, rank, (int)Math.Min((long)rank + (options.Oversampling ?? 10), shorter));
         _samples = options.Samples ?? (int)Math.Min(_method == SvdMethod.NormSampling ? (40L * rank) + 100 : (8L * rank) + 8, int.MaxValue);
         if (ReadsLengths && !source.View.Exists)
@@ -83,6 +83,7 @@ internal readonly ref struct SvdPlan<T>
         Span<double> squares = workspace.Take<double>(Columns), values = workspace.Take<double>(_rank);
         Span2D<T> left = workspace.Take(Rows, _rank), right = workspace.Take(Columns, _rank);
         (double? norm, double unit) = Measure(a, squares, workspace);
+        a = a.KeepingDigitsOf(norm ?? 0);
         OperatorPair<T> pair = OperatorPair<T>.To(ref a);
 
         Workspace<T> rest = workspace;
@@ -90,6 +91,14 @@ internal readonly ref struct SvdPlan<T>
         (int iterations, bool converged) = FindBasis(a, pair, squares, unit, basis, rest);
         Subspace<T>.Fit(IsOnRight ? pair.Transposed : pair, basis, IsOnRight ? right : left, values, IsOnRight ? left : right, rest);
         OperatorException.ThrowIfNotFinite(T.CreateTruncating(values[0]).ToDouble());
+
+        // Centred constants are zero, whatever their products round to.
+        if (norm == 0)
+        {
+            values.Clear();
+        }
+
+        bool drowned = norm != 0 && 2 * a.CentringError > Math.Max(_options.Tolerance * values[^1], Math.Sqrt(Precision.Epsilon<T>()) * values[0]);
         Estimate residual = SvdResidual<T>.Find(a, norm, left, values, right, _options.Seed, workspace);
 
         TensorPrimitives.ConvertTruncating<double, T>(values, singularValues);
@@ -103,7 +112,7 @@ internal readonly ref struct SvdPlan<T>
             Residual = residual,
             Method = exact ? SvdMethod.Exact : _method,
             Iterations = iterations,
-            Status = exact ? EstimateStatus.Exact : converged ? EstimateStatus.Ok : EstimateStatus.Unconverged,
+            Status = drowned || !converged ? EstimateStatus.Unconverged : exact ? EstimateStatus.Exact : EstimateStatus.Ok,
         };
     }
 

@@ -21,9 +21,8 @@ internal static class SvdResidual<T>
     /// <summary>Finds it by Pythagoras from <paramref name="norm"/>, the centred matrix's, if that is known and the difference keeps its digits.</summary>
     public static Estimate Find(SvdSource<T> a, double? norm, ReadOnlySpan2D<T> left, ReadOnlySpan<double> values, ReadOnlySpan2D<T> right, ulong seed, Workspace<T> workspace)
     {
-        // Centring leaves the rounding of the matrix as it is stored.
-        double kept = Reductions.Norm(values.AsBlock(1, values.Length)), offset = Math.Sqrt(a.Rows) * Reductions.Norm(a.Means.AsBlock(1, a.Means.Length));
-        double rounding = Precision.Epsilon<T>() * (16 + Math.Sqrt(Math.Max(a.Rows, a.Columns))) * ((norm ?? kept) + offset);
+        double kept = Reductions.Norm(values.AsBlock(1, values.Length));
+        double rounding = (16 + Math.Sqrt(Math.Max(a.Rows, a.Columns))) * ((Precision.Epsilon<T>() * (norm ?? kept)) + a.CentringError);
         if (norm is { } whole)
         {
             double residual = whole > kept ? Math.Sqrt(whole - kept) * Math.Sqrt(whole + kept) : 0, error = whole == 0 ? 0 : rounding * (whole / residual);

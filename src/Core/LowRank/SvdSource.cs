@@ -26,6 +26,15 @@ internal readonly ref struct SvdSource<T> : ITransposableOperator<T>
 
     public long CentringScratchLength => Scratch<T>.Doubles(Columns) + Scratch<T>.Of<T>(Columns) + Scratch<T>.Of<T>(Rows);
 
+    /// <summary>About how far centring's own rounding moves the matrix, in norm.</summary>
+    public double CentringError => (SubtractsFirst ? Precision.Epsilon<double>() : Precision.Epsilon<T>()) * Offset;
+
+    private double Offset => Math.Sqrt(Rows) * Reductions.Norm(Means.AsBlock(1, Means.Length));
+
+    private bool SubtractsFirst { get; init; }
+
+    private bool CanSubtractFirst => typeof(T) == typeof(float) && View.Exists && !View.IsSparse;
+
     // The matrix is A − 1μᵀ.
     private ReadOnlySpan2D<T> Ones { get; init; }
 
@@ -39,12 +48,17 @@ internal readonly ref struct SvdSource<T> : ITransposableOperator<T>
         return new(OperatorRef<T>.To(ref a), OperatorRef<T>.ToTransposed(ref a), StoredView<T>.Of(a));
     }
 
-    public SvdSource<T> Centred(scoped ref Workspace<T> workspace)
+    /// <summary>Less its own means, or less those given.</summary>
+    public SvdSource<T> Centred(scoped ref Workspace<T> workspace, scoped ReadOnlySpan<T> given = default)
     {
         Span<double> means = workspace.Take<double>(Columns);
         Span<T> narrow = workspace.Take<T>(Columns), ones = workspace.Take<T>(Rows);
         ones.Fill(T.One);
-        if (View.Exists)
+        if (!given.IsEmpty)
+        {
+            TensorPrimitives.ConvertTruncating(given, means);
+        }
+        else if (View.Exists)
         {
             View.AverageColumns(means);
         }
@@ -60,12 +74,16 @@ internal readonly ref struct SvdSource<T> : ITransposableOperator<T>
         return this with { Means = means, Ones = ones.AsBlock(Rows, 1), MeanColumn = narrow.AsBlock(Columns, 1) };
     }
 
-    public long GetScratchLength(int width) =>
-        Math.Max(_a.GetScratchLength(width), Scratch<T>.Doubles(width) + TallProduct.GetScratchLength<T>(Math.Max(Rows, Columns), 1, width));
+    /// <summary>Takes the slower way to centre, where there is one, if the means would drown a centred matrix of that norm.</summary>
+    public SvdSource<T> KeepingDigitsOf(double norm) => this with { SubtractsFirst = CanSubtractFirst && Offset > 8 * norm };
 
-    public void Apply(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace) => Multiply(_a, Ones, MeanColumn, input, output, workspace);
+    public long GetScratchLength(int width) => Math.Max(
+        CanSubtractFirst ? CentredProduct.GetScratchLength(View) : _a.GetScratchLength(width),
+        Scratch<T>.Doubles(width) + TallProduct.GetScratchLength<T>(Math.Max(Rows, Columns), 1, width));
 
-    public void ApplyTransposed(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace) => Multiply(_transposed, MeanColumn, Ones, input, output, workspace);
+    public void Apply(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace) => Multiply(transposed: false, input, output, workspace);
+
+    public void ApplyTransposed(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace) => Multiply(transposed: true, input, output, workspace);
 
     public long GetGatherScratchLength(int count) => View.Exists ? View.ScratchLength : checked(Scratch<T>.Block(Columns, count) + GetScratchLength(count));
 
@@ -115,16 +133,24 @@ internal readonly ref struct SvdSource<T> : ITransposableOperator<T>
         }
     }
 
-    private static void Multiply(OperatorRef<T> a, ReadOnlySpan2D<T> left, ReadOnlySpan2D<T> right, ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace)
+    private void Multiply(bool transposed, ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace)
     {
         workspace.CancellationToken.ThrowIfCancellationRequested();
-        a.Apply(input, output, workspace with { Progress = null });
+        if (SubtractsFirst)
+        {
+            CentredProduct.Multiply(View, Means, transposed, input, output, workspace);
+        }
+        else
+        {
+            (transposed ? _transposed : _a).Apply(input, output, workspace with { Progress = null });
+        }
+
         OperatorException.ThrowIfNotFinite(Reductions.MaxMagnitude<T>(output, workspace.Pool));
-        if (!left.IsEmpty)
+        if (!Means.IsEmpty && !SubtractsFirst)
         {
             Span2D<double> overlaps = workspace.Take<double>(1, input.Width);
-            TallProduct.Gram(right, input, overlaps, workspace);
-            TallProduct.Subtract(left, overlaps, output, workspace);
+            TallProduct.Gram(transposed ? Ones : MeanColumn, input, overlaps, workspace);
+            TallProduct.Subtract(transposed ? MeanColumn : Ones, overlaps, output, workspace);
         }
     }
 }

@@ -19,8 +19,11 @@ public sealed class DenseMatrix<T> : StoredMatrix<T>
     /// <summary>The entries, row after row.</summary>
     public ReadOnlyMemory<T> Values { get; }
 
+    /// <summary>The entries by row and column.</summary>
+    public ReadOnlySpan2D<T> AsSpan2D() => Values.Span.AsBlock(Rows, Columns);
+
     /// <summary>The same matrix as a view.</summary>
-    public DenseOperator<T> AsOperator() => new(Values.Span.AsBlock(Rows, Columns));
+    public DenseOperator<T> AsOperator() => new(AsSpan2D());
 
     /// <inheritdoc/>
     public override void Apply(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace = default) =>
@@ -34,7 +37,7 @@ public sealed class DenseMatrix<T> : StoredMatrix<T>
     public override long CountNonZeros() => Reductions.CountNonZeros(Values.Span);
 
     /// <inheritdoc/>
-    public override double ComputeFrobeniusNorm() => Reductions.Norm(Values.Span.AsBlock(Rows, Columns));
+    public override double ComputeFrobeniusNorm() => Reductions.Norm(AsSpan2D());
 
     /// <inheritdoc/>
     public override bool IsSymmetric()

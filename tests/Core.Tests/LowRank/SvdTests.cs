@@ -72,6 +72,54 @@ public class SvdTests
     }
 
     [Theory]
+    [MemberData(nameof(Cases))]
+    public void ALargeMeanCostsNothingOrIsReported(SvdMethod method, bool sparse)
+    {
+        // Float holds these entries exactly. The last column is like a timestamp.
+        Matrix<double> a = Matrices.WithValues(210, 300, i => 50 * Math.Pow(0.6, i)).MapIndexed((_, j, x) => j == 299 ? 1.7e9 : (float)x);
+        Matrix<double> centred = Centre(a, a);
+        StoredMatrix<float> stored = a.Store<float>(sparse), flipped = a.Transpose().Store<float>(sparse);
+        var options = new SvdOptions { Method = method, Center = true };
+        foreach (Svd<float> svd in new[] { stored.TruncatedSvd(3, options), flipped.Transpose().TruncatedSvd(3, options) })
+        {
+            Assert.Equal(sparse, svd.Summary.Status == EstimateStatus.Unconverged);
+            Assert.True(svd.Summary.Residual.Contains(Residual(centred, svd, 1)), svd.Summary.ToString());
+            if (!sparse)
+            {
+                Assert.Equal(centred.Svd(false).S[0], svd.SingularValues.Span[0], method == SvdMethod.NormSampling ? 0.3 : 1e-3);
+                Assert.InRange(svd.Summary.Residual.Margin, 0, 1e-2);
+                Assert.InRange((svd.Project(stored).Reference() - centred.TransposeAndMultiply(svd.Vt.Reference())).FrobeniusNorm(), 0, 1e-3);
+            }
+        }
+
+        Svd<float> constant = Matrix<double>.Build.Dense(200, 150, 0.1).Store<float>(sparse).TruncatedSvd(3, options);
+        Assert.Equal([0, 0, 0], constant.SingularValues.ToArray());
+        Assert.Equal(0, constant.Summary.Residual.High);
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void OtherObservationsAreProjectedAboutTheSameMeans(bool center)
+    {
+        Matrix<double> a = Matrices.Gaussian(40, 30, 1) + 2, others = Matrices.Gaussian(7, 30, 2);
+        Svd<double> svd = a.Store<double>().TruncatedSvd(4, new() { Center = center });
+        Matrix<double> expected = (center ? Centre(others, a) : others).TransposeAndMultiply(svd.Vt.Reference());
+        Assert.InRange((svd.Project(others.Store<double>(sparse: true)).Reference() - expected).FrobeniusNorm(), 0, 1e-12);
+        Assert.Throws<ArgumentException>("x", () => svd.Project(others.Transpose().Store<double>()));
+    }
+
+    [Fact]
+    public void AValueFarBelowTheLargestSettlesToRounding()
+    {
+        float[] diagonal = [1e6f, 1.5f, .. Enumerable.Range(2, 19_998).Select(i => 1 - (i / 20_000f))];
+        for (ulong seed = 0; seed < 5; seed++)
+        {
+            Assert.Equal(1.5, LinearOperator.Diagonal<float>(diagonal).TruncatedSvd(2, new() { Seed = seed }).SingularValues.Span[1], 0.12);
+        }
+    }
+
+    [Theory]
     [MemberData(nameof(Methods))]
     public void TheAllOnesMatrixHasOneValue(SvdMethod method)
     {
@@ -117,6 +165,8 @@ public class SvdTests
         Svd<double> tight = flat.TruncatedSvd(5, new() { RelativeTolerance = 1e-8 }), cut = flat.TruncatedSvd(5, new() { Method = SvdMethod.Krylov, Iterations = 1 });
         Assert.Equal(Enumerable.Range(1, 5).Select(i => 2 - (i / 260.0)), tight.SingularValues.ToArray(), (x, y) => Math.Abs(x - y) < 1e-12);
         Assert.Equal((EstimateStatus.Ok, EstimateStatus.Unconverged), (tight.Summary.Status, cut.Summary.Status));
+        Assert.Equal(EstimateStatus.Unconverged, flat.TruncatedSvd(5, new() { Iterations = 2, RelativeTolerance = 1e-8 }).Summary.Status);
+        Assert.Throws<ArgumentException>("RelativeTolerance", () => flat.TruncatedSvd(5, new() { Method = SvdMethod.Projection, RelativeTolerance = 1e-8 }));
     }
 
     [Fact]
@@ -187,6 +237,12 @@ public class SvdTests
         }
 
         Assert.Equal(truth.GetProperty("singular_values").EnumerateArray().Select(s => s.GetDouble()), a.TruncatedSvd(10).SingularValues.ToArray(), (x, y) => Math.Abs((x / y) - 1) < 1e-3);
+    }
+
+    private static Matrix<double> Centre(Matrix<double> rows, Matrix<double> about)
+    {
+        double[] means = [.. about.EnumerateColumns().Select(column => column.Average())];
+        return rows.MapIndexed((_, j, x) => x - means[j], Zeros.Include);
     }
 
     private static double Residual<T>(Matrix<double> a, Svd<T> svd, double unit)
