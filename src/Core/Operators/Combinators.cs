@@ -11,6 +11,12 @@ public static class Combinators
         where T : unmanaged, IFloatingPointIeee754<T>
         where TOp : ILinearOperator<T>, allows ref struct => new(a, factor);
 
+    /// <summary>cA in double. Without this overload, C# would take a whole number to mean float on an operator that serves both.</summary>
+    /// <param name="a">The operator A.</param>
+    /// <param name="factor">The number c.</param>
+    public static ScaledOperator<double, TOp> Scale<TOp>(this TOp a, long factor)
+        where TOp : ILinearOperator<double>, allows ref struct => new(a, factor);
+
     /// <summary>A + sI.</summary>
     /// <param name="a">The square operator A.</param>
     /// <param name="shift">The number s.</param>
@@ -18,6 +24,12 @@ public static class Combinators
     public static ShiftedOperator<T, TOp> Shift<T, TOp>(this TOp a, T shift)
         where T : unmanaged, IFloatingPointIeee754<T>
         where TOp : ILinearOperator<T>, allows ref struct => new(a, shift);
+
+    /// <summary>A + sI in double, for a whole number likewise.</summary>
+    /// <param name="a">The square operator A.</param>
+    /// <param name="shift">The number s.</param>
+    public static ShiftedOperator<double, TOp> Shift<TOp>(this TOp a, long shift)
+        where TOp : ILinearOperator<double>, allows ref struct => new(a, shift);
 
     /// <summary>A + B.</summary>
     /// <param name="a">The operator A.</param>

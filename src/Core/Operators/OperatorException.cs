@@ -13,7 +13,7 @@ public enum OperatorFault
     NotPositiveDefinite,
 
     /// <summary>An iterative product did not reach its tolerance.</summary>
-    NotConverged,
+    Unconverged,
 }
 
 /// <summary>An operator's products showed that the requested quantity cannot be computed from it.</summary>
@@ -37,7 +37,7 @@ public sealed class OperatorException(OperatorFault fault, string message) : Ari
         }
         else if (!converged)
         {
-            throw new OperatorException(OperatorFault.NotConverged, FormattableString.Invariant(
+            throw new OperatorException(OperatorFault.Unconverged, FormattableString.Invariant(
                 $"The product had not converged after {steps} steps. The matrix may be singular at this precision; otherwise allow more steps or a larger tolerance."));
         }
     }

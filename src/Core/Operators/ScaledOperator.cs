@@ -1,6 +1,6 @@
 namespace RandSimd;
 
-/// <summary>cA. Made by <see cref="Combinators.Scale"/>.</summary>
+/// <summary>cA. Made by <see cref="Combinators.Scale{T, TOp}"/>.</summary>
 /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
 /// <typeparam name="TOp">The type of A.</typeparam>
 public readonly ref struct ScaledOperator<T, TOp> : ILinearOperator<T>

@@ -1,6 +1,6 @@
 namespace RandSimd;
 
-/// <summary>A + sI. Made by <see cref="Combinators.Shift"/>.</summary>
+/// <summary>A + sI. Made by <see cref="Combinators.Shift{T, TOp}"/>.</summary>
 /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
 /// <typeparam name="TOp">The type of A.</typeparam>
 public readonly ref struct ShiftedOperator<T, TOp> : ILinearOperator<T>

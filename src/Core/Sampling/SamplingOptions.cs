@@ -46,7 +46,8 @@ public readonly record struct SamplingOptions
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(Samples, 1, nameof(Samples));
         Throw.IfNotProbability(Confidence, nameof(Confidence));
-        Throw.IfNotPositive(MaxMagnitude ?? 1, nameof(MaxMagnitude));
+        Throw.IfNotFinite(MaxMagnitude ?? 0, nameof(MaxMagnitude));
+        ArgumentOutOfRangeException.ThrowIfLessThan(MaxMagnitude ?? 0, 0, nameof(MaxMagnitude));
         if (Weights is not (SamplingWeights.Magnitude or SamplingWeights.Uniform))
         {
             Throw.OutOfRange(nameof(Weights), $"{Weights} is no kind of weights.");

@@ -13,7 +13,9 @@ internal readonly ref struct SumTerms<T>
     {
         _x = x;
         _y = y;
-        _bound = options.MaxMagnitude;
+
+        // A bound of 0.1 must admit 0.1f, which is a little more.
+        _bound = options.MaxMagnitude is { } bound && T.CreateTruncating(bound) is var rounded && T.IsFinite(rounded) ? Math.Max(bound, rounded.ToDouble()) : options.MaxMagnitude;
         double largest = 0;
         if (_bound is null)
         {

@@ -34,7 +34,7 @@ public readonly record struct Estimate
     public bool Contains(double value) => Low <= value && value <= High;
 
     /// <summary>The value, the interval and the cost, in the invariant culture.</summary>
-    public override string ToString() => string.Create(
-        CultureInfo.InvariantCulture,
-        $"{Value:G7} in [{Low:G7}, {High:G7}] at {100 * Confidence:G6}% ({Method}, {MatVecs} mat-vecs, {Status})");
+    public override string ToString() => Method == EstimateMethod.Exact && Status == EstimateStatus.Exact
+        ? string.Create(CultureInfo.InvariantCulture, $"{Value:G7} in [{Low:G7}, {High:G7}] (Exact)")
+        : string.Create(CultureInfo.InvariantCulture, $"{Value:G7} in [{Low:G7}, {High:G7}] at {100 * Confidence:G6}% ({Method}, {MatVecs} mat-vecs, {Status})");
 }

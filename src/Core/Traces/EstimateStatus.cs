@@ -3,6 +3,9 @@ namespace RandSimd;
 /// <summary>How far an <see cref="Estimate"/> can be trusted.</summary>
 public enum EstimateStatus
 {
+    /// <summary>Nothing was estimated: this is a default value, which no routine returns.</summary>
+    None,
+
     /// <summary>The interval holds, and the tolerance, if any, is met.</summary>
     Ok,
 

@@ -108,7 +108,7 @@ public class FunctionOperatorTests
     [Fact]
     public void FailuresAreNamed()
     {
-        Assert.Equal(OperatorFault.NotConverged, FaultOf(MatrixFunction.Sqrt, 3));
+        Assert.Equal(OperatorFault.Unconverged, FaultOf(MatrixFunction.Sqrt, 3));
         Assert.Equal(OperatorFault.NotPositiveDefinite, FaultOf(MatrixFunction.Sqrt with { Shift = -0.01 }));
         Assert.Equal(OperatorFault.NotFinite, FaultOf(MatrixFunction.From(x => Math.Log(x - 0.5))));
         Assert.Equal(OperatorFault.NotFinite, FaultOf(MatrixFunction.Exp with { Scale = 1e4 }));

@@ -50,7 +50,7 @@ public class SolverTests
         Estimate[] runs = Spectra.OverSeeds(40, seed => a.Inverse(full).EstimateTrace(options with { Seed = seed }));
         Assert.InRange(runs.Count(run => run.Contains(5050) && run.Margin < 1000), 36, 40);
         Assert.Equal(EstimateStatus.Unconverged, a.Inverse(cut).EstimateTrace(options).Status);
-        Assert.Equal(OperatorFault.NotConverged, Assert.Throws<OperatorException>(() => a.Inverse(cut).Apply(a.Values.Span[..Size], new float[Size].AsSpan())).Fault);
+        Assert.Equal(OperatorFault.Unconverged, Assert.Throws<OperatorException>(() => a.Inverse(cut).Apply(a.Values.Span[..Size], new float[Size].AsSpan())).Fault);
         Embedding.AssertClean<float, Estimate>(a.Inverse(full).GetTraceScratchLength(options), w => a.Inverse(full).EstimateTrace(options, w));
     }
 
@@ -59,7 +59,7 @@ public class SolverTests
     {
         Assert.Equal(OperatorFault.NotPositiveDefinite, FaultOf([1, 2, 2, 1], SolverMethod.ConjugateGradient));
         Assert.Equal(OperatorFault.NotSymmetric, FaultOf([1, 2, 0, 1], SolverMethod.Minres));
-        Assert.Equal(OperatorFault.NotConverged, FaultOf([1, 1, 1, 1], SolverMethod.Minres));
+        Assert.Equal(OperatorFault.Unconverged, FaultOf([1, 1, 1, 1], SolverMethod.Minres));
 
         static OperatorFault FaultOf(double[] a, SolverMethod method) =>
             Assert.Throws<OperatorException>(() => Spectra.Hidden<double>(a).Inverse(new() { Method = method }).Apply([1, 0], new double[2].AsSpan())).Fault;

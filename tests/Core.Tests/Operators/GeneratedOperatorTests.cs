@@ -36,6 +36,9 @@ public partial class GeneratedOperatorTests
         Assert.Equal((400 * 401 / 2, 0), (trace.Value, trace.MatVecs));
         Assert.Equal(0, a.EstimateLogDeterminant(new() { Method = EstimateMethod.Exact }, new Workspace<double>()).Value, 1e-8);
 
+        // Whole numbers do not bring float with them: this trace is odd and beyond 2²⁴.
+        Assert.Equal(3.0 * (1 + 16_777_216), new Brownian(1).Shift(16_777_216).Scale(3).EstimateTrace().Value);
+
         var options = new EstimateOptions { Method = EstimateMethod.XTrace, MatVecs = 32 };
         Embedding.AssertClean<float, Estimate>(a.GetTraceScratchLength<float, Brownian>(options), w => a.EstimateTrace(options, w));
         var gram = new ByVector<float>(A.Store<float>());

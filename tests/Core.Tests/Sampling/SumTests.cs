@@ -88,6 +88,8 @@ public class SumTests
         var bounded = new SamplingOptions { Samples = 200, Weights = SamplingWeights.Uniform, MaxMagnitude = Length };
         Assert.InRange(Spectra.OverSeeds(100, seed => SampledSums.EstimateSum<double>(x, bounded with { Seed = seed })).Count(run => run.Contains(x.Sum()) && run.Margin < 0.3 * x.Sum()), 95, 100);
         Assert.Throws<ArgumentException>(() => SampledSums.EstimateSum<double>(x, bounded with { MaxMagnitude = 10 }));
+        Assert.True(SampledSums.EstimateSum<float>([0.1f, 0.1f], bounded with { MaxMagnitude = 0.1 }).Contains(2.0 * 0.1f));
+        Assert.Equal(0, SampledSums.EstimateSum<double>([0, 0], bounded with { MaxMagnitude = 0 }).Margin);
         Assert.Equal(EstimateStatus.Exact, SampledSums.EstimateSum<double>([0, 5, 0], new() { Samples = 1, WithoutReplacement = true }).Status);
         Assert.Equal((0, 0), (SampledSums.EstimateSum<double>([], new() { Samples = 1 }).High, SampledSums.EstimateSum<double>([0, 0], new() { Samples = 1 }).High));
     }

@@ -114,7 +114,7 @@ internal readonly ref struct ScaledMatrix<T>
         A.Apply(x, y, workspace with { ErrorLog = log });
         if (log[0].Unbounded)
         {
-            throw new OperatorException(OperatorFault.NotConverged, "The operator's own products are too inexact to iterate on.");
+            throw new OperatorException(OperatorFault.Unconverged, "The operator's own products are too inexact to iterate on.");
         }
 
         Span<double> cross = stackalloc double[TestProbes * TestProbes];

@@ -37,7 +37,7 @@ internal static class ConjugateGradient<T>
             for (int j = 0; j < width; j++)
             {
                 OperatorException.ThrowIfNotFinite(dots[j]);
-                factors[j] = !(squares[j] > limit) ? T.Zero : dots[j] > 0 ? T.CreateTruncating(rho[j] / dots[j]) : throw OperatorException.NotPositiveDefinite();
+                factors[j] = !(squares[j] > limit) ? T.Zero : dots[j] > 0 ? T.CreateTruncating(rho[j] / dots[j]) : throw NotDefinite();
             }
 
             ColumnUpdate.Run<T>(factors, direction, default, y, workspace.Pool);
@@ -45,4 +45,7 @@ internal static class ConjugateGradient<T>
             ColumnUpdate.Run<T>(factors, work, default, r, workspace.Pool);
         }
     }
+
+    private static OperatorException NotDefinite() =>
+        new(OperatorFault.NotPositiveDefinite, "Conjugate gradients need a positive definite matrix, and this one is not, or is too near singular. SolverMethod.Minres takes an indefinite one.");
 }
