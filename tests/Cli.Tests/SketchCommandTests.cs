@@ -35,6 +35,16 @@ public sealed class SketchCommandTests : IDisposable
         AssertFails($"components {sum}", "", 1, "not the sketch of a whole graph");
     }
 
+    [Fact]
+    public void KeysThatMayBeMissingAreNoted()
+    {
+        string Lines(string prefix, int delta) => string.Concat(Enumerable.Range(0, 2000).Select(i => $"{prefix}{i} {delta}\n"));
+        string hidden = Merge(Save("top - --weighted", Lines("k", 1000) + "hidden 500\nseen 2000\n"), Save("top - --weighted", Lines("k", -1000)));
+        Assert.Contains("up to about 500 may be missing", Run($"top {hidden}", "").Error);
+        Assert.Contains("may be missing", Run("top - --weighted --width 64", Lines("", 1000)).Error);
+        Assert.Empty(Run("top - --weighted", $"a 5\nb -3\n7 {long.MinValue + 1}\n").Error);
+    }
+
     [Theory]
     [InlineData("exact")]
     [InlineData("sketch")]

@@ -41,13 +41,15 @@ internal sealed class TopCommand : StreamCommand
             SketchFile.Write(path, sketch);
         }
 
-        if (sketch is TopKeys { Capacity: var capacity } && capacity < k)
+        double confidence = call.GetValue(_confidence) ?? default(EstimateOptions).Confidence;
+        KeyRanking ranking = Timed(() => KeyRanking.Of(sketch, k));
+        if (ranking.Unexplained > (ranking.Top.Length < k ? 0 : HeavyHitterSketch.Magnitude(ranking.Top[^1].Count)))
         {
-            source.Note($"the sketch was made to remember {capacity} keys, so those after them may be missing.");
+            string remedy = sketch is TopKeys ? "A larger --k remembers more keys, and a larger --width tells them apart" : "A larger --width recovers more keys";
+            source.Note($"keys with counts of up to about {ranking.Unexplained} may be missing. {remedy}.");
         }
 
-        double confidence = call.GetValue(_confidence) ?? default(EstimateOptions).Confidence;
-        return Timed(() => Describe(sketch.GetTop(k), sketch.EstimateNorm(confidence).Value, sketch.GetErrorBound(confidence), confidence, sketch)) with { Seed = sketch.Seed };
+        return Timed(() => Describe(ranking.Top, sketch.EstimateNorm(confidence).Value, ranking.Widen(sketch.GetErrorBound(confidence)), confidence, sketch)) with { Seed = sketch.Seed };
     }
 
     private static Report Describe(HeavyHitter[] top, double norm, double bound, double confidence, HeavyHitterSketch sketch)
@@ -138,7 +140,7 @@ internal sealed class TopCommand : StreamCommand
         var reader = new WeightedKeyReader(source, call.GetValue(_header));
         var integers = new HeavyHitters(Shape(call).Width, Shape(call).Depth, seed);
         TopKeys? texts = null;
-        bool any = false, deletes = false;
+        bool any = false;
         for (; reader.Next(out ReadOnlySpan<byte> key, out long delta); any = true)
         {
             Work.Start();
@@ -152,13 +154,7 @@ internal sealed class TopCommand : StreamCommand
                 Update(texts, key, delta);
             }
 
-            deletes |= delta < 0;
             Work.Stop();
-        }
-
-        if (texts is not null && deletes)
-        {
-            source.Note($"not every key is an integer, so one that became heavy only because others were deleted may be missing.");
         }
 
         return any ? texts ?? (HeavyHitterSketch)integers : throw source.Error($"the file is empty.");

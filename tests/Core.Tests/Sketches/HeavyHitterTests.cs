@@ -73,6 +73,55 @@ public class HeavyHitterTests
     }
 
     [Theory]
+    [InlineData(32, 5)]
+    [InlineData(128, 5)]
+    [InlineData(256, 3)]
+    [InlineData(256, 2)]
+    [InlineData(1024, 1)]
+    public void ListedCountsAreWithinTheirBound(int width, int depth)
+    {
+        // Some of the light keys share most of their buckets with the heavy ones.
+        int held = 0;
+        for (ulong seed = 0; seed < 100; seed++)
+        {
+            var sketch = new TopKeys(width, depth, capacity: 32, seed: seed);
+            for (long key = 0; key < 5000; key++)
+            {
+                sketch.Update(key, Total(key));
+            }
+
+            held += sketch.GetTop(10, out double bound).All(item => Math.Abs(item.Count - Total(item.Key)) <= bound) ? 1 : 0;
+        }
+
+        Assert.InRange(held, 95, 100);
+
+        static long Total(long key) => key < 5 ? 10_000 : 1;
+    }
+
+    [Fact]
+    public void AWideSketchListsPlainEstimatesWithThePlainBound()
+    {
+        var sketch = new TopKeys(4096, 5);
+        (long[] keys, long[] counts) = Streams.Of("zipf");
+        keys.Zip(counts).ToList().ForEach(update => sketch.Update(update.First, update.Second));
+        Assert.All(sketch.GetTop(200, out double bound, 0.99), item => Assert.Equal(sketch.EstimateCount(item.Key), item.Count));
+        Assert.Equal(sketch.GetErrorBound(0.99), bound);
+    }
+
+    [Fact]
+    public void ManyEqualKeysAreAllRecovered()
+    {
+        // With 2,048 groups a row, a quarter of them are alone in none.
+        (long[] keys, _) = Streams.Of("progression", 3000);
+        for (ulong seed = 0; seed < 3; seed++)
+        {
+            var sketch = new HeavyHitters(32_768, 5, seed);
+            Array.ForEach(keys, key => sketch.Update(key, -1000));
+            Assert.Equal(keys.Select(key => (key, -1000L)), sketch.GetTop(4000).Select(item => (item.Key, item.Count)));
+        }
+    }
+
+    [Theory]
     [InlineData(2)]
     [InlineData(40)]
     public void L0SamplesAreUniformWhateverTheCounts(int size)

@@ -52,6 +52,10 @@ internal readonly ref struct CountRows<T>(CountHashes hashes, Span<T> counters)
         }
     }
 
+    /// <summary>What one row says of the key that has this place in it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public T Vote(int row, ulong place) => Signed(Counters[(row * hashes.Width) + (int)(place >> 1)], place);
+
     [SkipLocalsInit]
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public T Estimate(long key) => Estimate(hashes.Locate(key, stackalloc ulong[CountHashes.MaxDepth]));
@@ -64,7 +68,7 @@ internal readonly ref struct CountRows<T>(CountHashes hashes, Span<T> counters)
         Span<Vector128<T>> votes = stackalloc Vector128<T>[CountHashes.MaxDepth];
         for (int row = 0; row < places.Length; row++)
         {
-            Vector128<T> vote = Vector128.CreateScalar(Signed(Counters[(row * hashes.Width) + (int)(places[row] >> 1)], places[row]));
+            Vector128<T> vote = Vector128.CreateScalar(Vote(row, places[row]));
             foreach (ref Vector128<T> kept in votes[..row])
             {
                 (kept, vote) = (Vector128.Min(kept, vote), Vector128.Max(kept, vote));

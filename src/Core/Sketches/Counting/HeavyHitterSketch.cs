@@ -31,7 +31,7 @@ public abstract class HeavyHitterSketch : Sketch
 
     internal CountRows<long> Rows => new(Hashes, Words);
 
-    private protected CountHashes Hashes { get; }
+    internal CountHashes Hashes { get; }
 
     /// <summary>Adds to a key's total.</summary>
     /// <param name="key">The key.</param>
@@ -42,7 +42,7 @@ public abstract class HeavyHitterSketch : Sketch
     /// <param name="key">The key; <see cref="SketchKey"/> gives that of text.</param>
     public long EstimateCount(long key) => Rows.Estimate(key);
 
-    /// <summary>How far any one key's estimate may be off. A key whose total is below this may be listed by chance.</summary>
+    /// <summary>How far the estimate of any one key that the caller names may be off. Listed keys have <see cref="GetTop(int, out double, double)"/>'s bound.</summary>
     /// <param name="confidence">The share of seeds for which it holds, at least.</param>
     public double GetErrorBound(double confidence = 0.95) => Rows.GetErrorBound(confidence);
 
@@ -51,13 +51,22 @@ public abstract class HeavyHitterSketch : Sketch
     public Estimate EstimateNorm(double confidence = 0.95) => Rows.EstimateNorm(confidence);
 
     /// <summary>The keys with the largest totals in magnitude, largest first and each once. Those estimated at 0 are left out.</summary>
-    /// <remarks>It reads every remembered key, or every group of counters, and allocates its result.</remarks>
+    /// <remarks>
+    /// It reads every counter, works on a copy of the CountSketch, and allocates. A count is <see cref="EstimateCount"/>'s, unless the other
+    /// keys show that to be beyond its bound.
+    /// </remarks>
     /// <param name="count">The most to list.</param>
-    public HeavyHitter[] GetTop(int count)
+    public HeavyHitter[] GetTop(int count) => KeyRanking.Of(this, count).Top;
+
+    /// <summary>The same keys, with a bound for their counts. A key whose total is below it may be listed by chance.</summary>
+    /// <param name="count">The most to list.</param>
+    /// <param name="errorBound">That of <see cref="GetErrorBound"/>, or more if a listed key's rows disagree, since overestimated keys are the likeliest to be listed.</param>
+    /// <param name="confidence">The share of seeds for which it holds.</param>
+    public HeavyHitter[] GetTop(int count, out double errorBound, double confidence = 0.95)
     {
-        ArgumentOutOfRangeException.ThrowIfNegative(count);
-        return [.. ListKeys().DistinctBy(key => key.Key).Select(key => key with { Count = Rows.Estimate(key.Key) }).Where(key => key.Count != 0)
-            .OrderByDescending(key => Magnitude(key.Count)).ThenByDescending(key => key.Count).ThenBy(key => key.Text, StringComparer.Ordinal).ThenBy(key => key.Key).Take(count)];
+        var ranking = KeyRanking.Of(this, count);
+        errorBound = ranking.Widen(GetErrorBound(confidence));
+        return ranking.Top;
     }
 
     /// <summary>Unlike Math.Abs, this has an answer for the least long.</summary>

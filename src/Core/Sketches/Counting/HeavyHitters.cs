@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace RandSimd;
 
@@ -47,18 +48,38 @@ public sealed class HeavyHitters : HeavyHitterSketch
     /// <summary>Counts a number from 2⁶³ on as the text of its digits, so that it differs from the negative key with the same bits.</summary>
     internal void UpdateUnsigned(ulong number, long delta) => Update(KeyOfDigits(number), number, delta);
 
+    /// <summary>A key that is found is taken out of its group in every row, which uncovers those that it outweighed or tied with.</summary>
     internal override IEnumerable<HeavyHitter> ListKeys()
     {
-        for (int row = 0; row < GroupRows; row++)
+        var found = new Dictionary<long, HeavyHitter>();
+        var known = new List<(long Key, ulong Bits, long Signed)>?[GroupRows * _groups];
+        var waiting = new Queue<int>(Enumerable.Range(0, known.Length));
+        Span<long> rest = stackalloc long[GroupWords];
+        Span<ulong> room = stackalloc ulong[CountHashes.MaxDepth];
+        while (waiting.TryDequeue(out int next))
         {
-            for (int group = 0; group < _groups; group++)
+            (int row, int group) = Math.DivRem(next, _groups);
+            Group(row, group).CopyTo(rest);
+            foreach ((long other, ulong otherBits, long signed) in CollectionsMarshal.AsSpan(known[next]))
             {
-                if (Decode(row, group) is { } key)
+                AddBits(rest[..64], otherBits, -signed);
+                AddBits(rest[64..], CheckBits(other), -signed);
+            }
+
+            if (Decode(rest, row, group, out ulong bits) is { } key && found.TryAdd(key.Key, key))
+            {
+                Span<ulong> places = Hashes.Locate(key.Key, room);
+                long count = Rows.Estimate(places);
+                for (row = 0; row < GroupRows; row++)
                 {
-                    yield return key;
+                    int own = (row * _groups) + ((int)(places[row] >> 1) % _groups);
+                    (known[own] ??= []).Add((key.Key, bits, CountRows<long>.Signed(count, places[row])));
+                    waiting.Enqueue(own);
                 }
             }
         }
+
+        return found.Values;
     }
 
     private static int CountGroups(int width) => Math.Max(Math.Min(width, 2048), width / 16);
@@ -112,10 +133,10 @@ public sealed class HeavyHitters : HeavyHitterSketch
         }
     }
 
-    private HeavyHitter? Decode(int row, int group)
+    private HeavyHitter? Decode(ReadOnlySpan<long> counters, int row, int group, out ulong bits)
     {
-        Span<long> counters = Group(row, group);
-        ulong bits = Vote(counters[..64], counters[^1]), check = Vote(counters[64..], counters[^1]);
+        bits = Vote(counters[..64], counters[^1]);
+        ulong check = Vote(counters[64..], counters[^1]);
         return Belongs((long)bits) ? new HeavyHitter { Key = (long)bits }
             : bits > long.MaxValue && Belongs(KeyOfDigits(bits)) ? new HeavyHitter { Key = KeyOfDigits(bits), Text = bits.ToString(CultureInfo.InvariantCulture) }
             : null;
