@@ -96,6 +96,26 @@ public class CountSketchTests
         Assert.Equal(1e300, sketch.EstimateNorm().Value, 1e285);
     }
 
+    [Theory]
+    [InlineData(1e200, 1e-200)]
+    [InlineData(-1e-250, 1e100)]
+    [InlineData(double.Epsilon, 1e300)]
+    public void AnInnerProductSpansUnlikeScales(double first, double second)
+    {
+        CountSketch<double> x = new(1024, 5), y = x.CreateEmpty();
+        x.Update(1, first);
+        y.Update(1, second);
+        Assert.Equal(1, x.EstimateInnerProduct(y).Value / (first * second), 1e-15);
+    }
+
+    [Fact]
+    public void AnOverflowedCounterBoundsNothing()
+    {
+        var sketch = new CountSketch<float>(1024, 5);
+        sketch.UpdateMany([1, 1, 1], [3e38f, 3e38f, -3e38f]);
+        Assert.True(sketch.EstimateNorm() is { Status: EstimateStatus.Unconverged } norm && norm.Contains(3e38));
+    }
+
     [Fact]
     public void AStringHasTheKeyOfItsUtf8()
     {

@@ -100,7 +100,7 @@ internal readonly ref struct CountRows<T>(CountHashes hashes, Span<T> counters)
     public Estimate EstimateNorm(double confidence)
     {
         Throw.IfNotProbability(confidence, nameof(confidence));
-        (double square, double unit) = MedianProduct(Counters);
+        (double square, double unit, _) = MedianProduct(Counters);
         double chance = MedianOdds.AllowedPerRow(hashes.Depth, (1 - confidence) / 2), spread = Math.Sqrt(2.0 / hashes.Width * (1 - chance) / chance), norm = Math.Sqrt(square) * unit;
         return Result(norm, norm / Math.Sqrt(1 + spread), spread < 1 ? norm / Math.Sqrt(1 - spread) : double.PositiveInfinity, confidence);
     }
@@ -112,40 +112,43 @@ internal readonly ref struct CountRows<T>(CountHashes hashes, Span<T> counters)
     {
         Throw.IfNotProbability(confidence, nameof(confidence));
         double risk = (1 - confidence) / 4, norms = EstimateNorm(1 - (2 * risk)).High * other.EstimateNorm(1 - (2 * risk)).High;
-        (double product, double unit) = MedianProduct(other.Counters);
+        (double product, double unit, double otherUnit) = MedianProduct(other.Counters);
+        product = Math.ScaleB(product, Math.ILogB(unit) + Math.ILogB(otherUnit));
         double margin = norms * Math.Sqrt(2 / (hashes.Width * MedianOdds.AllowedPerRow(hashes.Depth, 2 * risk)));
-        return Result(product * unit * unit, (product * unit * unit) - margin, (product * unit * unit) + margin, confidence);
+        return Result(product, product - margin, product + margin, confidence);
     }
 
+    /// <summary>A counter that has overflowed stays infinite whatever is deleted, so it bounds nothing.</summary>
     private static Estimate Result(double value, double low, double high, double confidence) => new()
     {
         Value = value,
-        Low = double.IsNaN(low) ? double.NegativeInfinity : low,
-        High = double.IsNaN(high) ? double.PositiveInfinity : high,
+        Low = double.IsFinite(low) ? low : double.NegativeInfinity,
+        High = double.IsFinite(high) ? high : double.PositiveInfinity,
         Confidence = confidence,
         Method = EstimateMethod.Sketch,
         Status = double.IsFinite(high) && double.IsFinite(low) ? EstimateStatus.Ok : EstimateStatus.Unconverged,
     };
 
-    /// <summary>The median of the rows' inner products, in the square of a unit that keeps them in range.</summary>
-    private (double Product, double Unit) MedianProduct(Span<T> others)
+    /// <summary>The median of the rows' inner products, with each side in a unit of its own that keeps it in range.</summary>
+    private (double Product, double Unit, double OtherUnit) MedianProduct(Span<T> others)
     {
-        double unit = typeof(T) != typeof(double) ? 1 : Precision.UnitIfExtreme<double>(Math.Max(Largest(Counters), Largest(others))), scale = 1 / unit;
+        double unit = UnitOf(Counters), otherUnit = UnitOf(others), scale = 1 / unit, otherScale = 1 / otherUnit;
         Span<double> products = stackalloc double[hashes.Depth];
         for (int row = 0, i = 0; row < products.Length; row++)
         {
             double sum = 0;
             for (int end = i + hashes.Width; i < end; i++)
             {
-                sum += double.CreateTruncating(Counters[i]) * scale * (double.CreateTruncating(others[i]) * scale);
+                sum += double.CreateTruncating(Counters[i]) * scale * (double.CreateTruncating(others[i]) * otherScale);
             }
 
             products[row] = sum;
         }
 
         products.Sort();
-        return (double.IsNaN(products[0]) ? double.NaN : (products[(products.Length - 1) / 2] + products[products.Length / 2]) / 2, unit);
+        return (double.IsNaN(products[0]) ? double.NaN : (products[(products.Length - 1) / 2] + products[products.Length / 2]) / 2, unit, otherUnit);
 
-        static double Largest(Span<T> values) => Math.Abs(double.CreateTruncating(System.Numerics.Tensors.TensorPrimitives.MaxMagnitude<T>(values)));
+        static double UnitOf(Span<T> values) =>
+            typeof(T) != typeof(double) ? 1 : Precision.UnitIfExtreme<double>(Math.Abs(double.CreateTruncating(System.Numerics.Tensors.TensorPrimitives.MaxMagnitude<T>(values))));
     }
 }
