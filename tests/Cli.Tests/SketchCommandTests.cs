@@ -46,6 +46,17 @@ public sealed class SketchCommandTests : IDisposable
     }
 
     [Theory]
+    [InlineData("a")]
+    [InlineData("7")]
+    [InlineData("18446744073709551615")]
+    public void ACountThatWrapsHasNoBound(string key)
+    {
+        string beyond = $"{key} {long.MaxValue}\n{key} 5\n";
+        Assert.Equal(JsonValueKind.Null, Json("top - --weighted --json", beyond).GetProperty("errorBound").ValueKind);
+        Assert.Equal(JsonValueKind.Number, Json("top - --weighted --json", $"{beyond}{key} -5\n").GetProperty("errorBound").ValueKind);
+    }
+
+    [Theory]
     [InlineData("exact")]
     [InlineData("sketch")]
     public void ComponentsFollowUpdates(string method)

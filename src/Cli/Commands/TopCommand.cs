@@ -30,9 +30,10 @@ internal sealed class TopCommand : StreamCommand
     {
         (string? path, int k) = (SavePath(call, _save), call.GetValue(_k) ?? 10);
         using Source source = open();
+        bool wrapped = false;
         HeavyHitterSketch sketch = TryLoadSketch(source) switch
         {
-            null when call.GetValue(_weighted) => CountWeighted(source, call, k, seed),
+            null when call.GetValue(_weighted) => CountWeighted(source, call, k, seed, out wrapped),
             null => CountWords(source, NewTopKeys(call, k, seed)),
             var saved => saved as HeavyHitterSketch ?? throw source.Error($"this is {saved}, which lists no keys."),
         };
@@ -49,7 +50,13 @@ internal sealed class TopCommand : StreamCommand
             source.Note($"keys with counts of up to about {ranking.Unexplained} may be missing. {remedy}.");
         }
 
-        return Timed(() => Describe(ranking.Top, sketch.EstimateNorm(confidence).Value, ranking.Widen(sketch.GetErrorBound(confidence)), confidence, sketch)) with { Seed = sketch.Seed };
+        if (wrapped)
+        {
+            source.Note($"a counter reached 2^63 and wrapped, so the counts have no bound.");
+        }
+
+        double bound = wrapped ? double.PositiveInfinity : Timed(() => ranking.Widen(sketch.GetErrorBound(confidence)));
+        return Timed(() => Describe(ranking.Top, sketch.EstimateNorm(confidence).Value, bound, confidence, sketch)) with { Seed = sketch.Seed };
     }
 
     private static Report Describe(HeavyHitter[] top, double norm, double bound, double confidence, HeavyHitterSketch sketch)
@@ -135,11 +142,12 @@ internal sealed class TopCommand : StreamCommand
     }
 
     /// <summary>Integer keys are recovered from the counters. The first text key turns the sketch into one that remembers keys.</summary>
-    private HeavyHitterSketch CountWeighted(Source source, ParseResult call, int k, ulong seed)
+    private HeavyHitterSketch CountWeighted(Source source, ParseResult call, int k, ulong seed, out bool wrapped)
     {
         var reader = new WeightedKeyReader(source, call.GetValue(_header));
         var integers = new HeavyHitters(Shape(call).Width, Shape(call).Depth, seed);
         TopKeys? texts = null;
+        CountSketch<double>? large = null;
         bool any = false;
         for (; reader.Next(out ReadOnlySpan<byte> key, out long delta); any = true)
         {
@@ -154,9 +162,17 @@ internal sealed class TopCommand : StreamCommand
                 Update(texts, key, delta);
             }
 
+            // Large deltas are also added up where they cannot wrap. It would take 2³⁸ of the others to matter.
+            if (HeavyHitterSketch.Magnitude(delta) >= 1 << 24)
+            {
+                (large ??= new(integers.Width, integers.Depth, seed)).Update(TryInteger(key, out long number) ? number : SketchKey.Of(key), delta);
+            }
+
             Work.Stop();
         }
 
-        return any ? texts ?? (HeavyHitterSketch)integers : throw source.Error($"the file is empty.");
+        HeavyHitterSketch sketch = texts ?? (HeavyHitterSketch)integers;
+        wrapped = large is not null && large.Words.Zip(sketch.Words).Any(pair => Math.Abs(BitConverter.Int64BitsToDouble(pair.First) - pair.Second) > long.MaxValue);
+        return any ? sketch : throw source.Error($"the file is empty.");
     }
 }
