@@ -67,6 +67,8 @@ public sealed class SketchCommandTests : IDisposable
         AssertFails($"components - --method {method} --updates", "+ b c\n- b a\n", 1, method == "exact" ? "(b, a)" : "(a, b)");
         AssertFails($"components - --method {method} --updates --vertices 3", "+ 0 1\n+ 0 3\n", 1, "line 2");
         AssertFails($"components - --method {method} --updates", "1 2\n", 1, "+ or -");
+        AssertFails($"components - --method {method} --vertices 2", "*Vertices 3\n*Edges\n" + string.Concat(Enumerable.Repeat("1 3\n", 500)), 1, "declares 3 vertices");
+        Assert.Contains("1 self-loops", Run($"components - --method {method}", "0 1\n1 1\n").Error);
     }
 
     [Fact]

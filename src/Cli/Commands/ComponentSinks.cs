@@ -14,6 +14,12 @@ internal abstract class BatchedSink(Stopwatch work, int batch) : EdgeSink
 
     public sealed override void Add(int source, int target, int delta)
     {
+        // Only a file that declares too many vertices has such an edge, and it is refused once it is read.
+        if (Math.Max(source, target) >= FixedVertexCount)
+        {
+            return;
+        }
+
         (_waiting.Sources[_count], _waiting.Targets[_count], _waiting.Deltas[_count]) = (source, target, delta);
         (_count, Loops) = source == target ? (_count, Loops + 1) : (_count + 1, Loops);
         if (_count == _waiting.Sources.Length)
@@ -89,10 +95,10 @@ internal sealed class SketchSink(Stopwatch work, ConnectivitySketch sketch, int[
     }
 }
 
-/// <summary>For a first pass, which only finds the vertices.</summary>
-internal sealed class NamingSink : EdgeSink
+/// <summary>For a first pass, which only finds the vertices and the self-loops.</summary>
+internal sealed class NamingSink(Stopwatch work) : BatchedSink(work, 1 << 12)
 {
-    public override void Add(int source, int target, int delta)
+    protected override void Take(Span<int> sources, Span<int> targets, Span<int> deltas)
     {
         // The names are noted as they are read.
     }

@@ -70,16 +70,13 @@ internal sealed class ComponentsCommand : StreamCommand
         (var method, var path) => method == "sketch" || path is not null,
     };
 
-    private int Read(ParseResult call, Source source, EdgeSink sink)
+    private int Read(ParseResult call, Source source, BatchedSink sink)
     {
         int vertices = call.GetValue(_updates) ? EdgeUpdateReader.Read(source, sink) : GraphFile.ReadEdges(source, asMatrix: Input.Kind(call) == "matrix", sink);
-        if (sink is BatchedSink batched)
+        sink.Flush();
+        if (sink.Loops > 0)
         {
-            batched.Flush();
-            if (batched.Loops > 0)
-            {
-                source.Note($"dropped {batched.Loops} self-loops.");
-            }
+            source.Note($"dropped {sink.Loops} self-loops.");
         }
 
         return vertices;
@@ -88,7 +85,7 @@ internal sealed class ComponentsCommand : StreamCommand
     /// <summary>Without a vertex count, a first pass finds the names. They are numbered in their own order, so that files with the same vertices can be merged.</summary>
     private (ConnectivitySketch Sketch, string[] Names) Build(ParseResult call, Source source, Func<Source> open, ulong seed, bool dropsRepeats)
     {
-        var naming = new NamingSink();
+        var naming = new NamingSink(Work);
         int? given = call.GetValue(_vertices);
         int vertices = given ?? Read(call, source, naming);
         string[] names = naming.Names.List();

@@ -21,7 +21,7 @@ public sealed class ConnectivityException : InvalidOperationException
         {
             ConnectivityFault.AbsentEdgeDeleted => $"The edge {edge} was deleted more often than it was inserted.",
             ConnectivityFault.EndsDisagree => $"The two ends of the edge {edge} disagree about it: a vertex's message is missing, or was added twice.",
-            _ => (FormattableString)$"The sketch ran out of rounds before the components were certain. Another seed or more rounds may do.",
+            _ => (FormattableString)$"The sketch ran out of rounds before the components were certain. Another seed or more rounds may do, unless an edge is there more than about 2^30/n times.",
         })) => (Fault, Edge) = (fault, edge);
 
     /// <summary>The cause.</summary>
