@@ -54,12 +54,14 @@ public sealed class HeavyHitters : HeavyHitterSketch
         var found = new Dictionary<long, HeavyHitter>();
         var known = new List<(long Key, ulong Bits, long Signed)>?[GroupRows * _groups];
         var waiting = new Queue<int>(Enumerable.Range(0, known.Length));
+        bool[] isRead = new bool[known.Length];
         Span<long> rest = stackalloc long[GroupWords];
         Span<ulong> room = stackalloc ulong[CountHashes.MaxDepth];
         while (waiting.TryDequeue(out int next))
         {
             (int row, int group) = Math.DivRem(next, _groups);
             Group(row, group).CopyTo(rest);
+            isRead[next] = true;
             foreach ((long other, ulong otherBits, long signed) in CollectionsMarshal.AsSpan(known[next]))
             {
                 AddBits(rest[..64], otherBits, -signed);
@@ -74,7 +76,11 @@ public sealed class HeavyHitters : HeavyHitterSketch
                 {
                     int own = (row * _groups) + ((int)(places[row] >> 1) % _groups);
                     (known[own] ??= []).Add((key.Key, bits, CountRows<long>.Signed(count, places[row])));
-                    waiting.Enqueue(own);
+                    if (isRead[own])
+                    {
+                        isRead[own] = false;
+                        waiting.Enqueue(own);
+                    }
                 }
             }
         }
@@ -104,6 +110,7 @@ public sealed class HeavyHitters : HeavyHitterSketch
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static ulong Vote(ReadOnlySpan<long> counters, long total)
     {
         ulong bits = 0;
