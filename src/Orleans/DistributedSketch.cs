@@ -1,7 +1,10 @@
 namespace RandSimd.Orleans;
 
 /// <summary>One sketch that producers on many machines feed. A query sees every flush that was acknowledged before it, and each flush whole or not at all.</summary>
-/// <remarks>A query throws <see cref="InvalidOperationException"/> if there is no sketch of this name, or if its kind cannot answer.</remarks>
+/// <remarks>
+/// A query throws <see cref="InvalidOperationException"/> if there is no sketch of this name, or if its kind cannot answer.
+/// A call that finds the storage's data lost or damaged throws <see cref="InvalidDataException"/>.
+/// </remarks>
 public sealed class DistributedSketch
 {
     private const int LoadAttempts = 5;
@@ -15,7 +18,7 @@ public sealed class DistributedSketch
     public string Name { get; }
 
     /// <summary>Starts a producer, or restarts one, and creates the sketch if it is the first. An earlier producer of that name can then flush no more.</summary>
-    /// <param name="producer">A name that lasts across restarts.</param>
+    /// <param name="producer">A name that lasts across restarts, and does not start with $.</param>
     /// <param name="sketch">The local sketch to update. It gives the kind, shape and seed, and what it holds goes with the first flush.</param>
     /// <param name="cancellationToken">Stops waiting.</param>
     /// <exception cref="ArgumentException">The cluster's sketch has another kind, shape or seed, or a message would be too large; nothing is then changed.</exception>
@@ -24,6 +27,12 @@ public sealed class DistributedSketch
     {
         ArgumentException.ThrowIfNullOrWhiteSpace(producer);
         ArgumentNullException.ThrowIfNull(sketch);
+        if (producer.StartsWith('$'))
+        {
+            // Orleans' JSON would take "$id" or "$ref" for its own, and could not read the sketch again.
+            throw new ArgumentException("A producer's name must not start with $, which the storage reserves.", nameof(producer));
+        }
+
         (SketchShape shape, Guid attempt) = (SketchShape.Of(sketch), Guid.NewGuid());
         shape.RequireFit(_client.MaxMessageBytes, "this client");
         return new(_client.Grains, _grain, producer, sketch, await RandSimdClient.CallAsync(() => _grain.Open(producer, attempt, shape), cancellationToken).ConfigureAwait(false));
@@ -75,7 +84,11 @@ public sealed class DistributedSketch
 
     /// <summary>Removes the sketch from the storage, if there is one. Its producers can flush no more.</summary>
     /// <param name="cancellationToken">Stops waiting.</param>
-    public Task DeleteAsync(CancellationToken cancellationToken = default) => RandSimdClient.CallAsync(_grain.Delete, cancellationToken);
+    public async Task DeleteAsync(CancellationToken cancellationToken = default)
+    {
+        long clock = await RandSimdClient.CallAsync(_grain.GetClock, cancellationToken).ConfigureAwait(false);
+        await RandSimdClient.CallAsync(() => _grain.Delete(clock), cancellationToken).ConfigureAwait(false);
+    }
 
     private async Task<Sketch?> TryLoadAsync(CancellationToken cancellationToken)
     {

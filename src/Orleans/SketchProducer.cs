@@ -47,7 +47,7 @@ public sealed class SketchProducer<TSketch>
             var few = new ParallelOptions { MaxDegreeOfParallelism = SketchGrain.FanOut, CancellationToken = cancellationToken };
             await Parallel.ForEachAsync(flush.Parts, few, (piece, token) =>
                 new(RandSimdClient.CallAsync(() => _layout.Part(_grains, piece.Part).Stage(_layout.Shape, piece.Part, flush.Stamp, piece.Image), token))).ConfigureAwait(false);
-            await RandSimdClient.CallAsync(() => _grain.Commit(flush.Stamp, flush.Position, [.. flush.Parts.Select(piece => piece.Part)]), cancellationToken).ConfigureAwait(false);
+            await RandSimdClient.CallAsync(() => _grain.Commit(_layout, flush.Stamp, flush.Position, [.. flush.Parts.Select(piece => piece.Part)]), cancellationToken).ConfigureAwait(false);
             Volatile.Write(ref _position, flush.Position);
             _unacknowledged.TryDequeue(out _);
         }

@@ -10,14 +10,18 @@ namespace RandSimd.Orleans.Tests;
 /// <summary>Two silos and a client in this process, with a storage that outlives the silos and calls that a test can tamper with.</summary>
 internal sealed class Silos : IAsyncDisposable
 {
-    private Silos(Action<string, OperatorRegistry>? operators, int siloLimit, int clientLimit)
+    private Silos(Action<string, OperatorRegistry>? operators, int siloLimit, int clientLimit, bool hasStorage)
     {
         var builder = new InProcessTestClusterBuilder(2);
         builder.Options.ConfigureFileLogging = false;
         builder.ConfigureHost(host => host.Logging.ClearProviders());
         builder.ConfigureSilo((options, silo) =>
         {
-            silo.Services.AddSingleton<IGrainStorage>(services => Storage.With(services.GetRequiredService<IGrainStorageSerializer>()));
+            if (hasStorage)
+            {
+                silo.Services.AddSingleton<IGrainStorage>(services => Storage.With(services.GetRequiredService<IGrainStorageSerializer>()));
+            }
+
             silo.AddRandSimd(registry => operators?.Invoke(options.SiloName, registry)).Configure<SiloMessagingOptions>(messaging => messaging.MaxMessageBodySize = siloLimit);
             silo.AddIncomingGrainCallFilter(context =>
             {
@@ -40,15 +44,18 @@ internal sealed class Silos : IAsyncDisposable
 
     public RandSimdClient Client => Cluster.Client.ServiceProvider.GetRequiredService<RandSimdClient>();
 
-    public static async Task<Silos> StartAsync(Action<string, OperatorRegistry>? operators = null, int siloLimit = 100 << 20, int clientLimit = 100 << 20)
+    public static async Task<Silos> StartAsync(Action<string, OperatorRegistry>? operators = null, int siloLimit = 100 << 20, int clientLimit = 100 << 20, bool hasStorage = true)
     {
-        var silos = new Silos(operators, siloLimit, clientLimit);
+        var silos = new Silos(operators, siloLimit, clientLimit, hasStorage);
         await silos.Cluster.DeployAsync();
         return silos;
     }
 
     public ValueTask DisposeAsync() => Cluster.DisposeAsync();
 }
+
+/// <summary>Like most exceptions of users and of storage providers, it is of a type that Orleans cannot send.</summary>
+internal sealed class ForeignException(string message) : Exception(message);
 
 /// <summary>Grain states as Orleans' own providers write them. A write can be made to fail, either before or after it takes effect.</summary>
 internal sealed class FlakyStorage : IGrainStorage
@@ -61,6 +68,9 @@ internal sealed class FlakyStorage : IGrainStorage
     /// <summary>One write in this many fails.</summary>
     public int FailEvery { get; set; } = int.MaxValue;
 
+    /// <summary>Called before each read, and may throw.</summary>
+    public Action? Reading { get; set; }
+
     private IGrainStorageSerializer Serializer => _serializer ?? throw new InvalidOperationException("No silo has started.");
 
     public FlakyStorage With(IGrainStorageSerializer serializer)
@@ -71,6 +81,7 @@ internal sealed class FlakyStorage : IGrainStorage
 
     public Task ReadStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState)
     {
+        Reading?.Invoke();
         grainState.RecordExists = States.TryGetValue($"{grainId}", out string? json);
         grainState.State = Serializer.Deserialize<T>(new BinaryData(json ?? "{}")) ?? throw new InvalidDataException();
         return Task.CompletedTask;

@@ -129,10 +129,9 @@ public class SketchTests
         await Refused<ArgumentException>("this client allows", () => other.OpenProducerAsync("a", new CountSketch<long>(1 << 17, 3), Token));
         await Refused<InvalidOperationException>("no sketch \"other\"", () => other.GetTopAsync(1, Token));
         await Refused<InvalidOperationException>("has no components", () => counts.FindComponentsAsync(Token));
+        await Refused<ArgumentException>("capacity 10", () => counts.OpenProducerAsync("a", new TopKeys(64, 3, capacity: 10), Token));
+        await Refused<ArgumentException>("start with $", () => counts.OpenProducerAsync("$id", new CountSketch<long>(64, 3), Token));
         Assert.Equal(before, [.. silos.Storage.States]);
-
-        static async Task Refused<TException>(string cause, Func<Task> call)
-            where TException : Exception => Assert.Contains(cause, (await Assert.ThrowsAsync<TException>(call)).Message, StringComparison.Ordinal);
     }
 
     [Fact]
@@ -157,12 +156,125 @@ public class SketchTests
         }
     }
 
+    [Fact]
+    public async Task AFailedReadIsRepeatedThoughItIsAGrainsFirst()
+    {
+        await using Silos silos = await Silos.StartAsync();
+        int reads = 0;
+        silos.Storage.Reading = () => _ = Interlocked.Increment(ref reads) % 2 == 1 ? throw new ForeignException("The disk is away.") : 0;
+        DistributedSketch counts = silos.Client.GetSketch("counts");
+        await AddAsync(await counts.OpenProducerAsync("a", new CountSketch<long>(64, 3), Token), 5);
+        Assert.Equal(5, (await counts.EstimateCountAsync(7, cancellationToken: Token)).Value);
+    }
+
+    [Fact]
+    public async Task AMissingStorageIsNamed()
+    {
+        await using Silos silos = await Silos.StartAsync(hasStorage: false);
+        await Refused<InvalidOperationException>("need a grain storage", () => silos.Client.GetSketch("keys").OpenProducerAsync("a", new L0Sampler(), Token));
+    }
+
+    [Fact]
+    public async Task ADamagedPartIsNamedAndCanBeDeleted()
+    {
+        await using Silos silos = await Silos.StartAsync();
+        foreach (string[] state in ReadFirstRelease())
+        {
+            silos.Storage.States[state[0]] = state[1].Replace("AAAAAAAAAAAAAAAA", "AAAAAAAAAAAAAAAB", StringComparison.Ordinal);
+        }
+
+        DistributedSketch graph = silos.Client.GetSketch("graph");
+        await Refused<InvalidDataException>("checksum", () => graph.FindComponentsAsync(Token));
+        await graph.DeleteAsync(Token);
+        Assert.Single(silos.Storage.States);
+    }
+
+    /// <summary>While silos come and go, Orleans may activate a grain twice. A second cluster stands in for the other activation.</summary>
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public async Task AFlushThatAnotherActivationStagedIsAddedOrElseNotAcknowledged(bool isStored)
+    {
+        await using Silos silos = await Silos.StartAsync(), other = await Silos.StartAsync();
+        DistributedSketch counts = silos.Client.GetSketch("counts");
+        SketchProducer<CountSketch<long>> producer = await counts.OpenProducerAsync("a", new CountSketch<long>(64, 3), Token);
+        await AddAsync(producer, 5);
+        silos.Storage.States.ToList().ForEach(state => other.Storage.States[state.Key] = state.Value);
+        silos.Send = async context =>
+        {
+            if (context.MethodName != "Stage")
+            {
+                await context.Invoke();
+                return;
+            }
+
+            await Copy(context, other)();
+            context.Result = null;
+            other.Storage.States.Where(_ => isStored).ToList().ForEach(state => silos.Storage.States[state.Key] = state.Value);
+        };
+        if (isStored)
+        {
+            await AddAsync(producer, 2);
+            Assert.Equal(7, (await counts.EstimateCountAsync(7, cancellationToken: Token)).Value);
+        }
+        else
+        {
+            await Refused<InvalidDataException>("has lost", () => AddAsync(producer, 2));
+        }
+    }
+
+    [Fact]
+    public async Task ARepeatOfADeletionSparesTheSketchThatWasMadeSince()
+    {
+        await using Silos silos = await Silos.StartAsync();
+        DistributedSketch counts = silos.Client.GetSketch("counts");
+        await counts.OpenProducerAsync("a", new CountSketch<long>(64, 3), Token);
+        List<Func<Task>> repeats = [];
+        silos.Send = context =>
+        {
+            repeats.Add(Copy(context, silos));
+            return context.Invoke();
+        };
+        await counts.DeleteAsync(Token);
+        silos.Send = context => context.Invoke();
+
+        await AddAsync(await counts.OpenProducerAsync("a", new CountSketch<long>(64, 3), Token), 5);
+        await Task.WhenAll(repeats.Select(repeat => repeat()));
+        Assert.Equal(5, (await counts.EstimateCountAsync(7, cancellationToken: Token)).Value);
+    }
+
+    [Fact]
+    public async Task AProducerOfADeletedSketchLeavesNothingInTheStorage()
+    {
+        await using Silos silos = await Silos.StartAsync();
+        DistributedSketch counts = silos.Client.GetSketch("counts");
+        SketchProducer<CountSketch<long>> old = await counts.OpenProducerAsync("a", new CountSketch<long>(64, 3), Token);
+        await counts.DeleteAsync(Token);
+        await Refused<InvalidOperationException>("deleted", () => AddAsync(old, 1));
+        Assert.Single(silos.Storage.States);
+
+        await AddAsync(await counts.OpenProducerAsync("a", new CountSketch<long>(64, 3), Token), 5);
+        await Refused<InvalidOperationException>("deleted", () => AddAsync(old, 1));
+        Assert.Equal(2, silos.Storage.States.Count);
+        Assert.Equal(5, (await counts.EstimateCountAsync(7, cancellationToken: Token)).Value);
+    }
+
+    [Fact]
+    public async Task ASketchWhoseRecordWasLostStartsAfreshBesideItsOldParts()
+    {
+        await using Silos silos = await Silos.StartAsync(), next = await Silos.StartAsync();
+        await AddAsync(await silos.Client.GetSketch("counts").OpenProducerAsync("a", new CountSketch<long>(64, 3), Token), 5);
+        silos.Storage.States.Where(state => state.Key.StartsWith("randsimd.part", StringComparison.Ordinal)).ToList().ForEach(state => next.Storage.States[state.Key] = state.Value);
+        await AddAsync(await next.Client.GetSketch("counts").OpenProducerAsync("a", new CountSketch<long>(64, 3), Token), 2);
+        Assert.Equal(2, (await next.Client.GetSketch("counts").EstimateCountAsync(7, cancellationToken: Token)).Value);
+    }
+
     /// <summary>The file is what the first release stored, with a flush that is committed and not yet added. It must never be rewritten.</summary>
     [Fact]
     public async Task WhatTheFirstReleaseStoredOpens()
     {
         await using Silos silos = await Silos.StartAsync();
-        foreach (string[] state in File.ReadLines(Path.Combine(AppContext.BaseDirectory, "stored-v1.tsv")).Select(line => line.Split('\t')))
+        foreach (string[] state in ReadFirstRelease())
         {
             silos.Storage.States[state[0]] = state[1];
         }
@@ -173,6 +285,25 @@ public class SketchTests
         producer.Sketch.Update(0, 15, -1);
         await producer.FlushAsync(cancellationToken: Token);
         Assert.Equal([(1, 15)], (await graph.FindComponentsAsync(Token)).SpanningForest.ToArray());
+    }
+
+    private static IEnumerable<string[]> ReadFirstRelease() => File.ReadLines(Path.Combine(AppContext.BaseDirectory, "stored-v1.tsv")).Select(line => line.Split('\t'));
+
+    private static async Task Refused<TException>(string cause, Func<Task> call)
+        where TException : Exception => Assert.Contains(cause, (await Assert.ThrowsAsync<TException>(call)).Message, StringComparison.Ordinal);
+
+    /// <summary>The same call, to make later or in another cluster.</summary>
+    private static Func<Task> Copy(IOutgoingGrainCallContext call, Silos target)
+    {
+        (System.Reflection.MethodInfo method, IAddressable grain) = (call.InterfaceMethod, target.Cluster.Client.GetGrain(call.TargetId, call.InterfaceType));
+        object?[] arguments = [.. Enumerable.Range(0, call.Request.GetArgumentCount()).Select(call.Request.GetArgument)];
+        return () => Assert.IsAssignableFrom<Task>(method.Invoke(grain, arguments));
+    }
+
+    private static Task AddAsync(SketchProducer<CountSketch<long>> producer, long delta)
+    {
+        producer.Sketch.Update(7, delta);
+        return producer.FlushAsync(cancellationToken: Token);
     }
 
     private static void AddEdge(ConnectivitySketch sketch, Random random) => sketch.Update(random.Next(Vertices), random.Next(Vertices), 1);

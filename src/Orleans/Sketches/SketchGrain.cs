@@ -12,7 +12,7 @@ internal interface ISketchGrain : IGrainWithStringKey
     Task<Opened> Open(string producer, Guid attempt, SketchShape shape);
 
     [Alias("commit")]
-    Task Commit(Stamp stamp, long position, int[] parts);
+    Task Commit(Layout layout, Stamp stamp, long position, int[] parts);
 
     [Alias("read")]
     Task<Snapshot> Read(int part);
@@ -26,8 +26,12 @@ internal interface ISketchGrain : IGrainWithStringKey
     [Alias("components")]
     Task<Forest> FindComponents();
 
+    [Alias("clock")]
+    Task<long> GetClock();
+
+    /// <summary>Deletes only a sketch that was there at that clock, so that a repeat spares one that was created since.</summary>
     [Alias("delete")]
-    Task Delete();
+    Task Delete(long clock);
 }
 
 [GenerateSerializer, Immutable, Alias("randsimd.producer")]
@@ -63,12 +67,12 @@ internal sealed class SketchState
 }
 
 [GrainType("randsimd.sketch")]
-internal sealed class SketchGrain([PersistentState("sketch", RandSimdHosting.StorageName)] IPersistentState<SketchState> storage, IOptions<SiloMessagingOptions> messaging) : Grain, ISketchGrain
+internal sealed class SketchGrain(IGrainContext context, IOptions<SiloMessagingOptions> messaging) : Grain, ISketchGrain
 {
     /// <summary>How many parts are called at once.</summary>
     public const int FanOut = 8;
 
-    private readonly Stored<SketchState> _state = new(storage);
+    private readonly Stored<SketchState> _state = new("sketch", context);
     private Stamp? _applied;
 
     private string Name => this.GetPrimaryKeyString();
@@ -78,23 +82,40 @@ internal sealed class SketchGrain([PersistentState("sketch", RandSimdHosting.Sto
         SketchState held = await SettleAsync();
         if (held.Layout is { } existing && existing.Shape != shape)
         {
-            throw new ArgumentException($"The sketches differ in kind, shape or seed: \"{Name}\" is {existing.Shape.Header}, and the producer's is {shape.Header}.");
+            throw new ArgumentException($"The sketches differ in kind, shape or seed: \"{Name}\" is {existing.Shape}, and the producer's is {shape}.");
         }
 
         shape.RequireFit(messaging.Value.MaxMessageBodySize, "the silo");
-        Layout layout = held.Layout ?? new(Name, held.Clock, shape);
+
+        // From 0, a sketch whose record was lost would take over its old parts, and they would drop its flushes as repeats.
+        long clock = held.Clock > 0 ? held.Clock : DateTime.UtcNow.Ticks;
+        Layout layout = held.Layout ?? new(Name, clock, shape);
         ProducerRecord? before = held.Producers.GetValueOrDefault(producer);
-        ProducerRecord record = before?.Attempt == attempt ? before : new(attempt, new(producer, held.Clock + 1, 0), before?.Position ?? 0);
-        await _state.ChangeAsync(state => (state.Layout, state.Producers[producer], state.Clock) = (layout, record, state.Clock + 1));
+        ProducerRecord record = before?.Attempt == attempt ? before : new(attempt, new(producer, clock + 1, 0), before?.Position ?? 0);
+        await _state.ChangeAsync(state => (state.Layout, state.Producers[producer], state.Clock) = (layout, record, clock + 1));
         return new(layout, record.Last.Epoch, record.Position);
     }
 
-    public async Task Commit(Stamp stamp, long position, int[] parts)
+    public async Task Commit(Layout layout, Stamp stamp, long position, int[] parts)
     {
-        ProducerRecord? record = (await SettleAsync()).Producers.GetValueOrDefault(stamp.Producer);
+        // A refusal is final, so it must not rest on a state that is out of date.
+        if ((await _state.ReadAsync()).Producers.GetValueOrDefault(stamp.Producer)?.Last.Epoch != stamp.Epoch)
+        {
+            await _state.RefreshAsync();
+        }
+
+        SketchState held = await SettleAsync();
+        if (held.Layout?.Generation != layout.Generation)
+        {
+            // Staging the flush has stored these parts again.
+            await CallPartsAsync(layout, parts, part => part.Delete());
+            throw new InvalidOperationException($"\"{Name}\" was deleted, so its producer \"{stamp.Producer}\" can flush no more.");
+        }
+
+        ProducerRecord? record = held.Producers.GetValueOrDefault(stamp.Producer);
         if (record?.Last.Epoch != stamp.Epoch)
         {
-            throw new InvalidOperationException($"The producer \"{stamp.Producer}\" of \"{Name}\" was opened again elsewhere, or the sketch was deleted, so this one can flush no more.");
+            throw new InvalidOperationException($"The producer \"{stamp.Producer}\" of \"{Name}\" was opened again elsewhere, so this one can flush no more.");
         }
 
         if (stamp.IsAfter(record.Last))
@@ -120,10 +141,16 @@ internal sealed class SketchGrain([PersistentState("sketch", RandSimdHosting.Sto
 
     public async Task<Forest> FindComponents() => await SplitBoruvka.RunAsync(await RequireAsync("components", kind => kind == SketchKind.Connectivity), GrainFactory);
 
-    public async Task Delete()
+    public async Task<long> GetClock() => (await _state.RefreshAsync()).Clock;
+
+    public async Task Delete(long clock)
     {
-        await SettleAsync();
-        await _state.ChangeAsync(state => (state.Deleted, state.Layout, state.Producers, state.Committed, state.CommittedParts) = (state.Layout, null, [], null, []));
+        // The last flush is not settled first, so that a damaged sketch can go too.
+        if ((await _state.RefreshAsync()).Layout?.Generation < clock)
+        {
+            await _state.ChangeAsync(state => (state.Deleted, state.Layout, state.Producers, state.Committed, state.CommittedParts) = (state.Layout, null, [], null, []));
+        }
+
         await SettleAsync();
     }
 

@@ -45,9 +45,9 @@ internal sealed class PartState
 
 // Placement by load goes by statistics that lag, and would put all the parts of a new sketch on one silo.
 [GrainType("randsimd.part"), HashBasedPlacement]
-internal sealed class SketchPart([PersistentState("part", RandSimdHosting.StorageName)] IPersistentState<PartState> storage) : Grain, ISketchPart
+internal sealed class SketchPart(IGrainContext context) : Grain, ISketchPart
 {
-    private readonly Stored<PartState> _state = new(storage);
+    private readonly Stored<PartState> _state = new("part", context);
     private (byte[] Image, Sketch Sketch)? _loaded;
 
     public async Task Stage(SketchShape shape, int part, Stamp stamp, byte[] image)
@@ -69,17 +69,25 @@ internal sealed class SketchPart([PersistentState("part", RandSimdHosting.Storag
 
     public async Task Apply(Stamp stamp)
     {
+        // Another activation may have staged it. If none did, passing over it would acknowledge a flush that is not there.
         PartState held = await _state.ReadAsync();
+        if (IsMissing(held) && IsMissing(held = await _state.RefreshAsync()))
+        {
+            throw new InvalidDataException($"The storage has lost a flush of the producer \"{stamp.Producer}\" from the part \"{this.GetPrimaryKeyString()}\".");
+        }
+
         if (held.Latest.GetValueOrDefault(stamp.Producer) == stamp && held.Staged.TryGetValue(stamp.Producer, out byte[]? image) && await LoadAsync() is Sketch sum)
         {
             await _state.ChangeAsync(state =>
             {
                 _loaded = null;
-                sum.Add(Sketch.Load(image));
+                sum.Add(LoadStored(image));
                 state.Staged.Remove(stamp.Producer);
                 _loaded = (state.Image = SketchShape.ToImage(sum), sum);
             });
         }
+
+        bool IsMissing(PartState state) => stamp.IsAfter(state.Latest.GetValueOrDefault(stamp.Producer));
     }
 
     public async Task<byte[]?> Read() => (await _state.ReadAsync()).Image;
@@ -135,10 +143,23 @@ internal sealed class SketchPart([PersistentState("part", RandSimdHosting.Storag
         }
     }
 
+    private Sketch LoadStored(byte[] image)
+    {
+        try
+        {
+            return Sketch.Load(image);
+        }
+        catch (SketchFormatException e)
+        {
+            // Orleans cannot send this library's exceptions.
+            throw new InvalidDataException($"The stored part \"{this.GetPrimaryKeyString()}\" cannot be read. {e.Message}");
+        }
+    }
+
     private async ValueTask<Sketch?> LoadAsync()
     {
         byte[]? image = (await _state.ReadAsync()).Image;
-        _loaded = image is null ? null : _loaded?.Image == image ? _loaded : (image, Sketch.Load(image));
+        _loaded = image is null ? null : _loaded?.Image == image ? _loaded : (image, LoadStored(image));
         return _loaded?.Sketch;
     }
 }

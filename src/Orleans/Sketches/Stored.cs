@@ -1,31 +1,37 @@
+using Microsoft.Extensions.DependencyInjection;
+using Orleans.Core;
 using Orleans.Storage;
 
 namespace RandSimd.Orleans;
 
 /// <summary>A grain's state, which is never seen in a form that may not have been stored.</summary>
-/// <remarks>Some storage writes the names of the state's types and members, so those are part of the saved format.</remarks>
-internal sealed class Stored<TState>(IPersistentState<TState> storage)
+/// <remarks>
+/// Some storage writes the names of the state's types and members, so those are part of the saved format. The state is read on first
+/// use: Orleans' own read at activation fails in a way that the client cannot repeat, and a migration carries unstored changes along.
+/// </remarks>
+internal sealed class Stored<TState>(string name, IGrainContext grain)
 {
-    private bool _isDoubtful;
+    private bool _isDoubtful = true;
 
-    public async ValueTask<TState> ReadAsync()
+    private StateStorageBridge<TState> Storage => field ??= new(name, grain, grain.ActivationServices.GetRequiredKeyedService<IGrainStorage>(RandSimdHosting.StorageName));
+
+    public ValueTask<TState> ReadAsync() => _isDoubtful ? RefreshAsync() : new(Storage.State);
+
+    /// <summary>Reads from the storage. While silos come and go, another activation of the grain may have written to it.</summary>
+    public async ValueTask<TState> RefreshAsync()
     {
-        if (_isDoubtful)
-        {
-            await Guard(storage.ReadStateAsync);
-        }
-
-        return storage.State;
+        await Guard(Storage.ReadStateAsync);
+        return Storage.State;
     }
 
     /// <summary>Changes the state and stores it. If either fails, the next read goes back to the storage.</summary>
     public Task ChangeAsync(Action<TState> change) => Guard(() =>
     {
-        change(storage.State);
-        return storage.WriteStateAsync();
+        change(Storage.State);
+        return Storage.WriteStateAsync();
     });
 
-    public Task ClearAsync() => Guard(storage.ClearStateAsync);
+    public Task ClearAsync() => Guard(Storage.ClearStateAsync);
 
     private async Task Guard(Func<Task> access)
     {
