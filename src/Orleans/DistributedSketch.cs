@@ -66,20 +66,30 @@ public sealed class DistributedSketch
     public async Task<Components> FindComponentsAsync(CancellationToken cancellationToken = default) =>
         SplitBoruvka.ToComponents(await RandSimdClient.CallAsync(_grain.FindComponents, cancellationToken).ConfigureAwait(false));
 
-    /// <summary>A copy of the whole sketch, for any other query or to save it.</summary>
+    /// <summary>A copy of the whole sketch at one moment, for any other query or to save it. Flushes go on while it travels.</summary>
     /// <param name="cancellationToken">Stops waiting.</param>
-    /// <exception cref="InvalidOperationException">A graph's sketch, which comes part by part, was flushed to during each of five attempts.</exception>
+    /// <exception cref="ArgumentException">A message would be too large for this client.</exception>
+    /// <exception cref="TimeoutException">Each of five attempts met a lost silo, or took over ten minutes.</exception>
     public async Task<Sketch> LoadAsync(CancellationToken cancellationToken = default)
     {
         for (int attempt = 0; attempt < LoadAttempts; attempt++)
         {
-            if (await TryLoadAsync(cancellationToken).ConfigureAwait(false) is Sketch whole)
+            Snapshot snapshot = await RandSimdClient.CallAsync(_grain.Keep, cancellationToken).ConfigureAwait(false);
+            ISketchPart[] parts = [.. Enumerable.Range(0, snapshot.Layout.Shape.Parts).Select(part => snapshot.Layout.Part(_client.Grains, part))];
+            try
             {
-                return whole;
+                if (await TryReadAsync(snapshot, parts, cancellationToken).ConfigureAwait(false) is Sketch whole)
+                {
+                    return whole;
+                }
+            }
+            finally
+            {
+                await Task.WhenAll(parts.Select(part => part.Release(snapshot.Id))).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             }
         }
 
-        throw new InvalidOperationException($"\"{Name}\" kept changing while its parts were read. Pause its producers, or query it where it is.");
+        throw new TimeoutException($"Each of {LoadAttempts} attempts to read the parts of \"{Name}\" met a lost silo, or took too long.");
     }
 
     /// <summary>Removes the sketch from the storage, if there is one. Its producers can flush no more.</summary>
@@ -90,31 +100,26 @@ public sealed class DistributedSketch
         await RandSimdClient.CallAsync(() => _grain.Delete(clock), cancellationToken).ConfigureAwait(false);
     }
 
-    private async Task<Sketch?> TryLoadAsync(CancellationToken cancellationToken)
+    /// <summary>Null if a part no longer has its image, as when its silo was lost.</summary>
+    private async Task<Sketch?> TryReadAsync(Snapshot snapshot, ISketchPart[] parts, CancellationToken cancellationToken)
     {
-        Snapshot first = await ReadAsync(0).ConfigureAwait(false);
-        if (first is { Layout.Shape.IsGraph: false, Image: { } only })
+        SketchShape shape = snapshot.Layout.Shape;
+        shape.RequireFit(_client.MaxMessageBytes, "this client");
+        Sketch whole = SketchImage.Create(shape.Header, null);
+        foreach (ISketchPart part in parts)
         {
-            return Sketch.Load(only);
-        }
-
-        Sketch whole = SketchImage.Create(first.Layout.Shape.Header, null);
-        for (int part = 0; part < first.Layout.Shape.Parts; part++)
-        {
-            Snapshot next = part == 0 ? first : await ReadAsync(part).ConfigureAwait(false);
-            if ((next.Layout, next.Version) != (first.Layout, first.Version))
+            switch (await RandSimdClient.CallAsync(() => part.Read(snapshot.Id), cancellationToken).ConfigureAwait(false))
             {
-                return null;
-            }
-
-            if (next.Image is not null)
-            {
-                whole.Add(Sketch.Load(next.Image));
+                case null:
+                    return null;
+                case [_, ..] image when shape.IsGraph:
+                    whole.Add(Sketch.Load(image));
+                    break;
+                case [_, ..] image:
+                    return Sketch.Load(image);
             }
         }
 
         return whole;
-
-        Task<Snapshot> ReadAsync(int part) => RandSimdClient.CallAsync(() => _grain.Read(part), cancellationToken);
     }
 }

@@ -157,6 +157,61 @@ public class SketchTests
     }
 
     [Fact]
+    public async Task ALoadIsOfOneMomentThoughAFlushFollowsEachOfItsCalls()
+    {
+        await using Silos silos = await Silos.StartAsync();
+        (DistributedSketch graph, ConnectivitySketch local) = (silos.Client.GetSketch("graph"), new(Vertices));
+        SketchProducer<ConnectivitySketch> producer = await graph.OpenProducerAsync("a", local.CreateEmpty(), Token);
+        int batch = 0;
+        await FlushAsync();
+        byte[] before = Bytes(local);
+        silos.Send = async context =>
+        {
+            await context.Invoke();
+            if (context.MethodName is "Keep" or "Read")
+            {
+                await FlushAsync();
+            }
+        };
+        Assert.Equal(before, Bytes(await graph.LoadAsync(Token)));
+
+        Task FlushAsync()
+        {
+            Feed(local, batch, AddEdge);
+            Feed(producer.Sketch, batch++, AddEdge);
+            return producer.FlushAsync(cancellationToken: Token);
+        }
+    }
+
+    [Fact]
+    public async Task ALoadStartsAgainIfTheSketchIsReplacedUnderIt()
+    {
+        await using Silos silos = await Silos.StartAsync();
+        DistributedSketch graph = silos.Client.GetSketch("graph");
+        await graph.OpenProducerAsync("a", new ConnectivitySketch(Vertices), Token);
+        silos.Send = async context =>
+        {
+            await context.Invoke();
+            if (context.MethodName == "Read")
+            {
+                silos.Send = next => next.Invoke();
+                await graph.DeleteAsync(Token);
+                await AddAsync(await graph.OpenProducerAsync("a", new CountSketch<long>(64, 3), Token), 5);
+            }
+        };
+        Assert.Equal(5, Assert.IsType<CountSketch<long>>(await graph.LoadAsync(Token)).EstimateCount(7));
+    }
+
+    [Fact]
+    public async Task ALoadThatIsTooLargeForItsClientIsRefused()
+    {
+        await using Silos silos = await Silos.StartAsync(), small = await Silos.StartAsync(clientLimit: 1 << 14);
+        await AddAsync(await silos.Client.GetSketch("counts").OpenProducerAsync("a", new CountSketch<long>(4096, 3), Token), 5);
+        silos.Storage.States.ToList().ForEach(state => small.Storage.States[state.Key] = state.Value);
+        await Refused<ArgumentException>("this client allows", () => small.Client.GetSketch("counts").LoadAsync(Token));
+    }
+
+    [Fact]
     public async Task AFailedReadIsRepeatedThoughItIsAGrainsFirst()
     {
         await using Silos silos = await Silos.StartAsync();

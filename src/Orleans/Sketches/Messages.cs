@@ -17,9 +17,9 @@ internal sealed record Layout(string Name, long Generation, SketchShape Shape)
 [GenerateSerializer, Immutable, Alias("randsimd.opened")]
 internal sealed record Opened(Layout Layout, long Epoch, long Position);
 
-/// <summary>A part's image, or null if nothing was ever added to it, and how many flushes the whole sketch had then.</summary>
+/// <summary>A sketch at one moment. Each part keeps its image of then under this id.</summary>
 [GenerateSerializer, Immutable, Alias("randsimd.snapshot")]
-internal sealed record Snapshot(Layout Layout, long Version, byte[]? Image);
+internal sealed record Snapshot(Layout Layout, Guid Id);
 
 [GenerateSerializer, Immutable, Alias("randsimd.count")]
 internal sealed record KeyCount(double Count, double ErrorBound);

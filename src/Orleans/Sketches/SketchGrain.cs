@@ -14,8 +14,8 @@ internal interface ISketchGrain : IGrainWithStringKey
     [Alias("commit")]
     Task Commit(Layout layout, Stamp stamp, long position, int[] parts);
 
-    [Alias("read")]
-    Task<Snapshot> Read(int part);
+    [Alias("keep")]
+    Task<Snapshot> Keep();
 
     [Alias("count")]
     Task<KeyCount> Count(long key, double confidence);
@@ -127,10 +127,12 @@ internal sealed class SketchGrain(IGrainContext context, IOptions<SiloMessagingO
         }
     }
 
-    public async Task<Snapshot> Read(int part)
+    public async Task<Snapshot> Keep()
     {
         Layout layout = await RequireAsync("image", _ => true);
-        return new(layout, (await _state.ReadAsync()).Version, await layout.Part(GrainFactory, part).Read());
+        var id = Guid.NewGuid();
+        await CallPartsAsync(layout, Enumerable.Range(0, layout.Shape.Parts), part => part.Keep(id));
+        return new(layout, id);
     }
 
     public async Task<KeyCount> Count(long key, double confidence) =>

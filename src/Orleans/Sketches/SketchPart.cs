@@ -1,3 +1,4 @@
+using Orleans.Concurrency;
 using Orleans.Placement;
 
 namespace RandSimd.Orleans;
@@ -12,8 +13,16 @@ internal interface ISketchPart : IGrainWithStringKey
     [Alias("apply")]
     Task Apply(Stamp stamp);
 
+    /// <summary>Keeps the present image in memory, so that it can be read while flushes go on.</summary>
+    [Alias("keep")]
+    Task Keep(Guid snapshot);
+
+    /// <summary>That image: empty if the part had none, and null if it is no longer kept.</summary>
     [Alias("read")]
-    Task<byte[]?> Read();
+    Task<byte[]?> Read(Guid snapshot);
+
+    [Alias("release"), OneWay]
+    Task Release(Guid snapshot);
 
     [Alias("count")]
     Task<KeyCount> Count(long key, double confidence);
@@ -47,7 +56,11 @@ internal sealed class PartState
 [GrainType("randsimd.part"), HashBasedPlacement]
 internal sealed class SketchPart(IGrainContext context) : Grain, ISketchPart
 {
+    // A client that dies cannot release its snapshot.
+    private static readonly TimeSpan Lease = TimeSpan.FromMinutes(10);
+
     private readonly Stored<PartState> _state = new("part", context);
+    private readonly Dictionary<Guid, (byte[] Image, IGrainTimer Expiry)> _kept = [];
     private (byte[] Image, Sketch Sketch)? _loaded;
 
     public async Task Stage(SketchShape shape, int part, Stamp stamp, byte[] image)
@@ -90,7 +103,20 @@ internal sealed class SketchPart(IGrainContext context) : Grain, ISketchPart
         bool IsMissing(PartState state) => stamp.IsAfter(state.Latest.GetValueOrDefault(stamp.Producer));
     }
 
-    public async Task<byte[]?> Read() => (await _state.ReadAsync()).Image;
+    public async Task Keep(Guid snapshot) =>
+        _kept.TryAdd(snapshot, ((await _state.ReadAsync()).Image ?? [], this.RegisterGrainTimer(() => Release(snapshot), Lease, Timeout.InfiniteTimeSpan)));
+
+    public Task<byte[]?> Read(Guid snapshot) => Task.FromResult<byte[]?>(_kept.GetValueOrDefault(snapshot).Image);
+
+    public Task Release(Guid snapshot)
+    {
+        if (_kept.Remove(snapshot, out (byte[] Image, IGrainTimer Expiry) kept))
+        {
+            kept.Expiry.Dispose();
+        }
+
+        return Task.CompletedTask;
+    }
 
     public async Task<KeyCount> Count(long key, double confidence) => await LoadAsync() switch
     {
