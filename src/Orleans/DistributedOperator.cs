@@ -3,7 +3,7 @@ namespace RandSimd.Orleans;
 /// <summary>An operator that every silo holds. Its estimates are those of <see cref="EstimateMethod.Hutchinson"/> on one machine with the same options, to rounding.</summary>
 /// <remarks>
 /// Probes go to the silos in blocks of 32. Each method throws <see cref="ArgumentException"/> for a name that a silo does not know or another method than
-/// Hutchinson or Auto, <see cref="InvalidOperationException"/> if two silos' operators differ, and <see cref="OperatorException"/> as on one machine.
+/// Hutchinson or Auto, <see cref="InvalidOperationException"/> if two silos' operators differ or one throws, and <see cref="OperatorException"/> as on one machine.
 /// </remarks>
 public sealed class DistributedOperator
 {

@@ -14,12 +14,17 @@ public static class RandSimdHosting
 
     /// <summary>Lets the silo hold sketches and evaluate probes, and registers a <see cref="RandSimdClient"/>.</summary>
     /// <param name="silo">The silo's builder.</param>
-    /// <param name="configure">Names the operators that it holds. Every silo must hold the same.</param>
+    /// <param name="configure">Names the operators that it holds, once, as the silo starts. Every silo must hold the same.</param>
     public static ISiloBuilder AddRandSimd(this ISiloBuilder silo, Action<OperatorRegistry>? configure = null)
     {
         ArgumentNullException.ThrowIfNull(silo);
-        silo.Services.Configure<OperatorRegistry>(operators => configure?.Invoke(operators));
-        silo.Services.TryAddSingleton(services => new OperatorHost(services.GetRequiredService<IOptions<OperatorRegistry>>().Value, services.GetRequiredService<ILocalSiloDetails>().Name));
+
+        // The registry is filled as the silo starts, so that a fault in it shows then. The monitor holds that one; IOptions would fill another.
+        silo.Services.AddOptions<OperatorRegistry>().Configure(operators => configure?.Invoke(operators)).ValidateOnStart();
+        silo.Services.TryAddSingleton(services => new OperatorHost(
+            services.GetRequiredService<IOptionsMonitor<OperatorRegistry>>().CurrentValue,
+            services.GetRequiredService<ILocalSiloDetails>().Name,
+            services.GetRequiredService<IOptions<SiloMessagingOptions>>().Value.MaxMessageBodySize));
         silo.Services.TryAddKeyedSingleton(StorageName, (services, _) => services.GetService<IGrainStorage>()
             ?? throw new InvalidOperationException($"Sketches need a grain storage: add one as the default, or under the name \"{StorageName}\"."));
         AddClient<SiloMessagingOptions>(silo.Services);

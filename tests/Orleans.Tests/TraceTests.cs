@@ -81,10 +81,49 @@ public class TraceTests
         await Refused<ArgumentException>("1000 probes do not fit", () => a.EstimateTraceAsync(Budget with { MatVecs = 1000 }, Token));
         Assert.Throws<ArgumentException>(() => new OperatorRegistry().Add("a", Chain).Add("a", Chain));
         Assert.Throws<ArgumentException>(() => new OperatorRegistry().Add("a", new DenseMatrix<double>(1, 2, new double[2])));
-
-        static async Task Refused<TException>(string cause, Func<Task> call)
-            where TException : Exception => Assert.Contains(cause, (await Assert.ThrowsAsync<TException>(call)).Message, StringComparison.Ordinal);
     }
+
+    [Fact]
+    public async Task AnOperatorsOwnExceptionArrivesAndIsNotTakenForALostSilo()
+    {
+        Exception[] faults = [new ForeignException("No data."), new TimeoutException("No data."), new OperationCanceledException("No data.")];
+        await using Silos silos = await Silos.StartAsync((_, operators) => Array.ForEach(faults, fault => operators.Add(fault.GetType().Name, new Failing(fault))));
+        foreach (string name in faults.Select(fault => fault.GetType().Name))
+        {
+            await Refused<InvalidOperationException>($"{name}: No data.", () => silos.Client.GetOperator(name).EstimateTraceAsync(Budget, Token));
+        }
+    }
+
+    [Theory]
+    [InlineData(1 << 14, 1 << 20)]
+    [InlineData(1 << 20, 1 << 14)]
+    public async Task ABudgetNearEitherMessageLimitIsAnsweredOrRefused(int siloLimit, int clientLimit)
+    {
+        await using Silos silos = await Silos.StartAsync((_, operators) => operators.Add("a", Chain), siloLimit, clientLimit);
+        DistributedOperator a = silos.Client.GetOperator("a");
+        int budget = 400;
+        await Refused<ArgumentException>("do not fit into a message of 16384", async () =>
+        {
+            for (; budget < Size; budget += 10)
+            {
+                await a.EstimateTraceAsync(Budget with { MatVecs = budget }, Token);
+            }
+        });
+        Assert.InRange(budget, 500, 610);
+    }
+
+    [Fact]
+    public async Task ARegistryIsFilledOnceAsItsSiloStarts()
+    {
+        int fillings = 0;
+        await using Silos silos = await Silos.StartAsync((_, operators) => operators.Add($"{Interlocked.Increment(ref fillings)}", Chain).Add("a", Chain));
+        Assert.Equal(2, fillings);
+        await silos.Client.GetOperator("a").EstimateTraceAsync(Budget, Token);
+        Assert.Equal(2, fillings);
+    }
+
+    private static async Task Refused<TException>(string cause, Func<Task> call)
+        where TException : Exception => Assert.Contains(cause, (await Assert.ThrowsAsync<TException>(call)).Message, StringComparison.Ordinal);
 
     private static CsrMatrix<double> MakeChain(double diagonal)
     {
@@ -97,6 +136,17 @@ public class TraceTests
         public TaskCompletionSource Entered { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
         public TaskCompletionSource Cancelled { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    }
+
+    private sealed class Failing(Exception fault) : ILinearOperator<double>
+    {
+        public int Rows => Size;
+
+        public int Columns => Size;
+
+        public long GetScratchLength(int width) => 0;
+
+        public void Apply(ReadOnlySpan2D<double> input, Span2D<double> output, Workspace<double> workspace = default) => throw fault;
     }
 
     /// <summary>The chain, which on a stuck silo never finishes a block of probes. On the others it waits for nothing.</summary>

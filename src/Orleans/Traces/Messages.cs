@@ -51,7 +51,7 @@ internal sealed record Block(int Kind, uint Stream, long First, int Width, doubl
 
 /// <summary>Evaluate these blocks; or, given all that are known, finish the estimate or say which more it needs.</summary>
 [GenerateSerializer, Immutable, Alias("randsimd.request")]
-internal sealed record Request(Job Job, bool Evaluate, Block[] Blocks);
+internal sealed record Request(Job Job, bool Evaluate, Block[] Blocks, int MaxMessageBytes);
 
 /// <summary>The blocks that were evaluated or are wanted; or the estimate; or an <see cref="OperatorFault"/>.</summary>
 [GenerateSerializer, Immutable, Alias("randsimd.reply")]

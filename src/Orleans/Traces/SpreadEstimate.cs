@@ -8,7 +8,6 @@ internal sealed class SpreadEstimate(RandSimdClient client, Job job)
 {
     // Each range pays for the estimator's setup once, and several for each worker even out their speeds.
     private const int RangesPerWorker = 4;
-    private const int BytesPerProbe = 26;
 
     private readonly ConcurrentQueue<Block> _known = new();
     private Reply? _first;
@@ -17,17 +16,10 @@ internal sealed class SpreadEstimate(RandSimdClient client, Job job)
     {
         while (true)
         {
-            Reply reply = await AskAsync(new(job, Evaluate: false, [.. _known]), silo: null, cancellationToken).ConfigureAwait(false);
+            Reply reply = await AskAsync(new(job, Evaluate: false, [.. _known], client.MaxMessageBytes), silo: null, cancellationToken).ConfigureAwait(false);
             if (reply.Estimate is var (value, low, high, matVecs, method, status))
             {
                 return new() { Value = value, Low = low, High = high, Confidence = job.Confidence, MatVecs = matVecs, Method = (EstimateMethod)method, Status = (EstimateStatus)status };
-            }
-
-            long probes = _known.Concat(reply.Blocks).Sum(block => (long)block.Width);
-            if (probes * BytesPerProbe > client.MaxMessageBytes)
-            {
-                throw new ArgumentException(FormattableString.Invariant(
-                    $"The values of {probes} probes do not fit into a message of {client.MaxMessageBytes} bytes. Take a smaller budget or a larger tolerance, or raise MaxMessageBodySize."));
             }
 
             await EvaluateAsync(reply.Blocks, reply.Slots, cancellationToken).ConfigureAwait(false);
@@ -45,7 +37,7 @@ internal sealed class SpreadEstimate(RandSimdClient client, Job job)
         {
             while (ranges.TryDequeue(out Block[]? range))
             {
-                Array.ForEach((await AskAsync(new(job, Evaluate: true, range), silo, token).ConfigureAwait(false)).Blocks, _known.Enqueue);
+                Array.ForEach((await AskAsync(new(job, Evaluate: true, range, client.MaxMessageBytes), silo, token).ConfigureAwait(false)).Blocks, _known.Enqueue);
             }
         }).ConfigureAwait(false);
     }
