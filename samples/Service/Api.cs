@@ -21,6 +21,9 @@ internal static class Api
         {
             json.SerializerOptions.TypeInfoResolverChain.Insert(0, Messages.Default);
             json.SerializerOptions.RespectNullableAnnotations = json.SerializerOptions.RespectRequiredConstructorParameters = true;
+
+            // A misspelt "shift" would otherwise get the answer for another matrix.
+            json.SerializerOptions.UnmappedMemberHandling = JsonUnmappedMemberHandling.Disallow;
         });
 
         var trends = new Trends();
@@ -28,7 +31,7 @@ internal static class Api
         WebApplication app = builder.Build();
         app.Use(AnswerFaults);
         app.MapPost("/events", (Event[] events) => trends.Add(events));
-        app.MapGet("/top", (int? k) => trends.Top(k ?? 10));
+        app.MapGet("/top", (string? k) => trends.Top(k ?? "10"));
         app.MapPost("/logdet", (MatrixRequest request, CancellationToken aborted) => solver.EstimateAsync(request, aborted));
         return app;
     }
@@ -38,7 +41,8 @@ internal static class Api
         (int Status, string Cause) fault;
         try
         {
-            // The framework answers a body that is too long with a bare status.
+            // The framework answers a body of another type, or one that is too long, with a bare status.
+            RequireJson(context.Request);
             await next(context);
             if (context.Response.StatusCode != StatusCodes.Status413PayloadTooLarge)
             {
@@ -58,6 +62,16 @@ internal static class Api
 
         context.Response.StatusCode = fault.Status;
         await context.Response.WriteAsJsonAsync(new Fault(fault.Cause), Messages.Default.Fault);
+    }
+
+    private static void RequireJson(HttpRequest request)
+    {
+        if (HttpMethods.IsPost(request.Method) && !(request.GetTypedHeaders().ContentType is { } type
+            && type.MediaType.Equals("application/json", StringComparison.OrdinalIgnoreCase)
+            && (!type.Charset.HasValue || type.Charset.Equals("utf-8", StringComparison.OrdinalIgnoreCase))))
+        {
+            throw new ArgumentException($"The Content-Type must be application/json, with no charset but utf-8, and is '{request.ContentType}'.");
+        }
     }
 }
 

@@ -35,10 +35,13 @@ internal sealed class Trends
         }
     }
 
-    public TopAnswer Top(int k)
+    public TopAnswer Top(string count)
     {
-        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(k);
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(k, MaxTop);
+        if (!int.TryParse(count, out int k) || k is < 1 or > MaxTop)
+        {
+            throw new ArgumentException($"k must be a whole number from 1 to {MaxTop}, but is '{count}'.");
+        }
+
         lock (_querying)
         {
             _shards.CopyTo(_total);

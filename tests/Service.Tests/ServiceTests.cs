@@ -1,5 +1,5 @@
 using System.Net;
-using System.Text;
+using System.Net.Http.Headers;
 using System.Text.Json;
 using Microsoft.AspNetCore.Builder;
 
@@ -42,16 +42,32 @@ public sealed class ServiceTests : IAsyncLifetime
     [InlineData("/logdet", """{"size":1,"rows":[3],"columns":[0],"values":[1]}""", "rowIndices")]
     [InlineData("/logdet", """{"size":2000000000,"rows":[],"columns":[],"values":[]}""", "size")]
     [InlineData("/logdet", """{"size":1}""", "rows")]
+    [InlineData("/logdet", """{"size":1,"rows":[0],"columns":[0],"values":[1],"shfit":3}""", "shfit")]
+    [InlineData("/events", """[{"key":"a","cuont":5}]""", "cuont")]
+    [InlineData("/events", "", "no body")]
+    [InlineData("/events", "[]", "application/json", "application/x-www-form-urlencoded")]
+    [InlineData("/events", "[]", "charset", "application/json; charset=nope")]
     [InlineData("/events", """[{"key":"a"},null]""", "Event 1")]
     [InlineData("/events", """[{"key":null}]""", "null")]
     [InlineData("/events", "[{", "JSON")]
     [InlineData("/events", null, "too large")]
-    public async Task BadInputGetsItsCauseAndChangesNothing(string route, string? body, string cause)
+    public async Task BadInputGetsItsCauseAndChangesNothing(string route, string? body, string cause, string type = "application/json")
     {
-        (HttpStatusCode status, string answer) = await Post(route, body ?? new string(' ', 9 << 20));
+        (HttpStatusCode status, string answer) = await Post(route, body ?? new string(' ', 9 << 20), type);
         Assert.Equal(HttpStatusCode.BadRequest, status);
         Assert.Contains(cause, answer);
         Assert.Contains("\"items\":[]", await _client.GetStringAsync("/top"));
+    }
+
+    [Theory]
+    [InlineData("x")]
+    [InlineData("0")]
+    [InlineData("101")]
+    public async Task ABadCountOfKeysGetsItsCause(string k)
+    {
+        using HttpResponseMessage response = await _client.GetAsync($"/top?k={k}");
+        Assert.Equal(HttpStatusCode.BadRequest, response.StatusCode);
+        Assert.Contains("from 1 to 100", await response.Content.ReadAsStringAsync());
     }
 
     [Fact]
@@ -74,9 +90,9 @@ public sealed class ServiceTests : IAsyncLifetime
         return $$"""{"size":{{size}},"rows":[{{all}}],"columns":[{{all}}],"values":[{{string.Join(',', Enumerable.Repeat(1, size))}}],"shift":{{shift}}}""";
     }
 
-    private async Task<(HttpStatusCode Status, string Body)> Post(string route, string json)
+    private async Task<(HttpStatusCode Status, string Body)> Post(string route, string json, string type = "application/json")
     {
-        using var content = new StringContent(json, Encoding.UTF8, "application/json");
+        using var content = new StringContent(json, MediaTypeHeaderValue.Parse(type));
         using HttpResponseMessage response = await _client.PostAsync(route, content);
         return (response.StatusCode, await response.Content.ReadAsStringAsync());
     }
