@@ -40,7 +40,10 @@ internal sealed class LogDeterminants
         double[] scratch = await _free.Reader.ReadAsync(deadline.Token);
         try
         {
-            Estimate log = a.Shift(request.Shift).EstimateLogDeterminant(options, new(scratch) { CancellationToken = deadline.Token });
+            // On the thread pool, a few long estimates would hold up every other request, and the deadline's timer too.
+            Estimate log = await Task.Factory.StartNew(
+                () => a.Shift(request.Shift).EstimateLogDeterminant(options, new(scratch) { CancellationToken = deadline.Token }),
+                deadline.Token, TaskCreationOptions.LongRunning, TaskScheduler.Default);
             return new(log.Value, double.IsFinite(log.Low) ? log.Low : null, double.IsFinite(log.High) ? log.High : null, log.Status.ToString());
         }
         finally

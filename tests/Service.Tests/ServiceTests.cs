@@ -84,6 +84,18 @@ public sealed class ServiceTests : IAsyncLifetime
         Assert.Equal(0, (await solver.EstimateAsync(request, default)).Value);
     }
 
+    [Fact]
+    public async Task ALongEstimateLeavesItsCallersThreadFree()
+    {
+        int[] places = [.. Enumerable.Range(1, (3 * 50_000) - 2)];
+        var chain = new MatrixRequest(50_000, [.. places.Select(p => p / 3)], [.. places.Select(p => (p / 3) + (p % 3) - 1)], [.. places.Select(p => p % 3 == 1 ? 2.0 : -1)], Tolerance: 1e-9);
+        using var stop = new CancellationTokenSource();
+        Task estimate = new LogDeterminants(TimeSpan.FromMinutes(1)).EstimateAsync(chain, stop.Token);
+        Assert.False(estimate.IsCompleted);
+        await stop.CancelAsync();
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(() => estimate);
+    }
+
     private static string Diagonal(int size, int shift)
     {
         string all = string.Join(',', Enumerable.Range(0, size));
