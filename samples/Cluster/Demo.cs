@@ -21,7 +21,7 @@ internal sealed class Demo(RandSimdClient cluster, int batches)
     /// <summary>False if anything differs.</summary>
     public async Task<bool> ReadAsync()
     {
-        (HeavyHitters keys, ConnectivitySketch graph, EstimateOptions options) = (NewKeys(), NewGraph(), new() { Method = EstimateMethod.Hutchinson, MatVecs = 256 });
+        (KeyRecoverySketch keys, ConnectivitySketch graph, EstimateOptions options) = (NewKeys(), NewGraph(), new() { Method = EstimateMethod.Hutchinson, MatVecs = 256 });
         for (int batch = 0; batch < 2 * batches; batch++)
         {
             AddKeys(keys, batch);
@@ -45,11 +45,11 @@ internal sealed class Demo(RandSimdClient cluster, int batches)
     private static CsrMatrix<double> Chain(int[] places) =>
         CsrMatrix.FromTriplets<double>(Size, Size, [.. places.Select(p => p / 3)], [.. places.Select(p => (p / 3) + (p % 3) - 1)], [.. places.Select(p => p % 3 == 1 ? 3.0 : -1)]);
 
-    private static HeavyHitters NewKeys() => new(width: 1024, depth: 5);
+    private static KeyRecoverySketch NewKeys() => new(width: 1024, depth: 5);
 
     private static ConnectivitySketch NewGraph() => new(Vertices);
 
-    private static void AddKeys(HeavyHitters sketch, int batch)
+    private static void AddKeys(KeyRecoverySketch sketch, int batch)
     {
         var random = new Random(batch);
         for (int i = 0; i < 10_000; i++)

@@ -13,7 +13,7 @@ internal sealed class Trends
 {
     private const int MaxTop = 100;
 
-    private readonly TopKeys _total = new(width: 1 << 14, depth: 5, capacity: 4 * MaxTop, maxKeyLength: 256);
+    private readonly TopKeys _total = new(width: 1 << 14, depth: 5, capacity: 4 * MaxTop, maxKeyBytes: 256);
     private readonly Lock _querying = new();
     private readonly SketchShards<TopKeys> _shards;
 
@@ -22,10 +22,10 @@ internal sealed class Trends
     /// <summary>Counts all of a batch, or none of it.</summary>
     public void Add(Event?[] events)
     {
-        int bad = Array.FindIndex(events, e => e is null || Encoding.UTF8.GetByteCount(e.Key) > _total.MaxKeyLength);
+        int bad = Array.FindIndex(events, e => e is null || Encoding.UTF8.GetByteCount(e.Key) > _total.MaxKeyBytes);
         if (bad >= 0)
         {
-            throw new ArgumentException($"Event {bad} must have a key of at most {_total.MaxKeyLength} bytes.");
+            throw new ArgumentException($"Event {bad} must have a key of at most {_total.MaxKeyBytes} bytes.");
         }
 
         using SketchLease<TopKeys> lease = _shards.Rent();
@@ -45,7 +45,8 @@ internal sealed class Trends
         lock (_querying)
         {
             _shards.CopyTo(_total);
-            return new([.. _total.GetTop(k).Select(item => new Trend(item.Text, item.Count))], _total.GetErrorBound());
+            HeavyHitter[] top = _total.GetTop(k);
+            return new([.. top.Select(item => new Trend(item.Text, item.Count))], top.Select(item => item.ErrorBound).DefaultIfEmpty(_total.GetErrorBound()).Max());
         }
     }
 }

@@ -12,6 +12,17 @@ public static class SketchFile
         return Read(source);
     }
 
+    /// <summary>Reads a file that holds a sketch of a known kind.</summary>
+    /// <param name="path">The file.</param>
+    /// <exception cref="DataFormatException">It is no sketch, a damaged one, or one of another kind.</exception>
+    public static TSketch Read<TSketch>(string path)
+        where TSketch : Sketch
+    {
+        using Source source = Source.Open(path, null);
+        Sketch sketch = Read(source);
+        return sketch as TSketch ?? throw source.Error($"this is {sketch}, not a {typeof(TSketch).Name}.");
+    }
+
     /// <summary>Writes a file. If that fails, a file that was there stays whole.</summary>
     /// <param name="path">The file.</param>
     /// <param name="sketch">The sketch.</param>

@@ -52,18 +52,20 @@ public sealed class DistributedSketch
 
     /// <summary>The keys with the largest totals in magnitude, largest first.</summary>
     /// <param name="count">The most to list.</param>
+    /// <param name="confidence">The share of seeds for which a count is within its bound.</param>
     /// <param name="cancellationToken">Stops waiting.</param>
-    public async Task<HeavyHitter[]> GetTopAsync(int count, CancellationToken cancellationToken = default)
+    public async Task<HeavyHitter[]> GetTopAsync(int count, double confidence = 0.95, CancellationToken cancellationToken = default)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(count);
-        Hitter[] top = await RandSimdClient.CallAsync(() => _grain.Top(count), cancellationToken).ConfigureAwait(false);
-        return Array.ConvertAll(top, key => new HeavyHitter { Key = key.Key, Text = key.Text, IsTruncated = key.IsTruncated, Count = key.Count });
+        Throw.IfNotProbability(confidence, nameof(confidence));
+        Hitter[] top = await RandSimdClient.CallAsync(() => _grain.Top(count, confidence), cancellationToken).ConfigureAwait(false);
+        return Array.ConvertAll(top, key => new HeavyHitter { Key = key.Key, Text = key.Text, IsTruncated = key.IsTruncated, Count = key.Count, ErrorBound = key.ErrorBound });
     }
 
     /// <summary>A graph's components and spanning forest, the same as one whole sketch gives. Flushes wait while it runs.</summary>
     /// <param name="cancellationToken">Stops waiting.</param>
     /// <exception cref="ConnectivityException">The rounds ran out, or the query met an edge that cannot be right.</exception>
-    public async Task<Components> FindComponentsAsync(CancellationToken cancellationToken = default) =>
+    public async Task<ConnectedComponents> FindComponentsAsync(CancellationToken cancellationToken = default) =>
         SplitBoruvka.ToComponents(await RandSimdClient.CallAsync(_grain.FindComponents, cancellationToken).ConfigureAwait(false));
 
     /// <summary>A copy of the whole sketch at one moment, for any other query or to save it. Flushes go on while it travels.</summary>

@@ -1,7 +1,7 @@
 namespace RandSimd.Orleans;
 
 /// <summary>A local sketch whose updates are added to a cluster's, each exactly once.</summary>
-/// <remarks>As with any sketch, the thread that updates or flushes it must have it alone; <see cref="SketchShards{TSketch}.DrainTo"/> feeds it from many.</remarks>
+/// <remarks>As with any sketch, the thread that updates or flushes it must have it alone; <see cref="SketchShards{TSketch}.DrainAndAddTo"/> feeds it from many.</remarks>
 /// <typeparam name="TSketch">The kind of sketch.</typeparam>
 public sealed class SketchProducer<TSketch>
     where TSketch : Sketch

@@ -37,8 +37,6 @@ public static class Given
 
     public static long offset => 1;
 
-    public static TopKeys total => new(4096, 5);
-
     public static EstimateOptions options => default;
 
     public static CancellationToken token => default;

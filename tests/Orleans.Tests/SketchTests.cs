@@ -17,7 +17,7 @@ public class SketchTests
             await context.Invoke();
         };
         await CheckAsync(new CountSketch<long>(256, 3, seed: 1), (sketch, random) => sketch.Update(random.Next(50), random.Next(-3, 9)));
-        await CheckAsync(new HeavyHitters(256, 3), (sketch, random) => sketch.Update(random.Next(50), random.Next(-3, 9)));
+        await CheckAsync(new KeyRecoverySketch(256, 3), (sketch, random) => sketch.Update(random.Next(50), random.Next(-3, 9)));
         await CheckAsync(new L0Sampler(), (sketch, random) => sketch.Update(random.Next(50), 1));
         await CheckAsync(new ConnectivitySketch(Vertices), AddEdge);
 
@@ -47,11 +47,11 @@ public class SketchTests
         await using Silos silos = await Silos.StartAsync();
         (DistributedSketch pages, DistributedSketch graph) = (silos.Client.GetSketch("pages"), silos.Client.GetSketch("graph"));
         SketchProducer<TopKeys> visits = await pages.OpenProducerAsync("a", new TopKeys(4096, 5), Token);
-        Assert.Empty(await pages.GetTopAsync(2, Token));
+        Assert.Empty(await pages.GetTopAsync(2, cancellationToken: Token));
         visits.Sketch.Update("/home", 70);
         visits.Sketch.Update("/cart", -20);
         await visits.FlushAsync(cancellationToken: Token);
-        Assert.Equal([("/home", 70L), ("/cart", -20L)], (await pages.GetTopAsync(2, Token)).Select(key => (key.Text, key.Count)));
+        Assert.Equal([("/home", 70L), ("/cart", -20L)], (await pages.GetTopAsync(2, cancellationToken: Token)).Select(key => (key.Text, key.Count)));
         Estimate home = await pages.EstimateCountAsync(SketchKey.Of("/home"), cancellationToken: Token);
         Assert.Equal(70, home.Value);
         Assert.InRange(home.Margin, 1e-9, 10);
@@ -66,7 +66,7 @@ public class SketchTests
             await edges.FlushAsync(cancellationToken: Token);
         }
 
-        Components found = await graph.FindComponentsAsync(Token), expected = whole.FindComponents(Token);
+        ConnectedComponents found = await graph.FindComponentsAsync(Token), expected = whole.FindComponents(Token);
         Assert.Equal(expected.SpanningForest.ToArray(), found.SpanningForest.ToArray());
         Assert.Equal(Enumerable.Range(0, Vertices).Select(expected.GetComponent), Enumerable.Range(0, Vertices).Select(found.GetComponent));
         Assert.Equal(2, silos.Calls.Where(call => call.Method == "Sum").DistinctBy(call => call.Silo).Count());
@@ -127,7 +127,7 @@ public class SketchTests
         await Refused<ArgumentException>("width 65", () => counts.OpenProducerAsync("b", new CountSketch<long>(65, 3), Token));
         await Refused<ArgumentException>("the silo allows 1048576", () => other.OpenProducerAsync("a", new CountSketch<long>(1 << 16, 3), Token));
         await Refused<ArgumentException>("this client allows", () => other.OpenProducerAsync("a", new CountSketch<long>(1 << 17, 3), Token));
-        await Refused<InvalidOperationException>("no sketch \"other\"", () => other.GetTopAsync(1, Token));
+        await Refused<InvalidOperationException>("no sketch \"other\"", () => other.GetTopAsync(1, cancellationToken: Token));
         await Refused<InvalidOperationException>("has no components", () => counts.FindComponentsAsync(Token));
         await Refused<ArgumentException>("capacity 10", () => counts.OpenProducerAsync("a", new TopKeys(64, 3, capacity: 10), Token));
         await Refused<ArgumentException>("start with $", () => counts.OpenProducerAsync("$id", new CountSketch<long>(64, 3), Token));
@@ -322,6 +322,27 @@ public class SketchTests
         silos.Storage.States.Where(state => state.Key.StartsWith("randsimd.part", StringComparison.Ordinal)).ToList().ForEach(state => next.Storage.States[state.Key] = state.Value);
         await AddAsync(await next.Client.GetSketch("counts").OpenProducerAsync("a", new CountSketch<long>(64, 3), Token), 2);
         Assert.Equal(2, (await next.Client.GetSketch("counts").EstimateCountAsync(7, cancellationToken: Token)).Value);
+    }
+
+    [Fact]
+    public async Task ALostPartIsNotTakenForAnEmptyOne()
+    {
+        await using Silos silos = await Silos.StartAsync(), next = await Silos.StartAsync();
+        SketchProducer<ConnectivitySketch> producer = await silos.Client.GetSketch("graph").OpenProducerAsync("a", new ConnectivitySketch(16), Token);
+        foreach (int first in new[] { 0, 14 })
+        {
+            producer.Sketch.Update(first, first + 1, 1);
+            await producer.FlushAsync(cancellationToken: Token);
+        }
+
+        silos.Storage.States.Where(state => !state.Key.EndsWith("/0/graph", StringComparison.Ordinal)).ToList().ForEach(state => next.Storage.States[state.Key] = state.Value);
+        DistributedSketch graph = next.Client.GetSketch("graph");
+        await Refused<InvalidDataException>("lost 1 of the 1", () => graph.FindComponentsAsync(Token));
+        producer = await graph.OpenProducerAsync("a", new ConnectivitySketch(16), Token);
+        producer.Sketch.Update(0, 2, 1);
+        await Refused<InvalidDataException>("lost 1 of the 2", () => producer.FlushAsync(cancellationToken: Token));
+        await graph.DeleteAsync(Token);
+        Assert.Single(next.Storage.States);
     }
 
     /// <summary>The file is what the first release stored, with a flush that is committed and not yet added. It must never be rewritten.</summary>

@@ -102,7 +102,7 @@ internal sealed class TopCommand : StreamCommand
         }
     }
 
-    private static bool TryUpdate(HeavyHitters sketch, ReadOnlySpan<byte> key, long delta)
+    private static bool TryUpdate(KeyRecoverySketch sketch, ReadOnlySpan<byte> key, long delta)
     {
         if (TryInteger(key, out long number))
         {
@@ -145,7 +145,7 @@ internal sealed class TopCommand : StreamCommand
     private HeavyHitterSketch CountWeighted(Source source, ParseResult call, int k, ulong seed, out bool wrapped)
     {
         var reader = new WeightedKeyReader(source, call.GetValue(_header));
-        var integers = new HeavyHitters(Shape(call).Width, Shape(call).Depth, seed);
+        var integers = new KeyRecoverySketch(Shape(call).Width, Shape(call).Depth, seed);
         TopKeys? texts = null;
         CountSketch<double>? large = null;
         bool any = false;

@@ -122,7 +122,7 @@ public sealed class Graph
     }
 
     /// <summary>Finds the connected components and a spanning forest exactly, by union-find.</summary>
-    public Components FindComponents()
+    public ConnectedComponents FindComponents()
     {
         var sets = new DisjointSets(VertexCount);
         var forest = new List<(int Source, int Target)>();
@@ -137,7 +137,7 @@ public sealed class Graph
             }
         }
 
-        return new Components(sets, VertexCount, forest);
+        return new ConnectedComponents(sets, VertexCount, forest);
     }
 
     /// <summary>Lists each vertex's distinct smaller neighbours, in no order.</summary>

@@ -48,7 +48,7 @@ public sealed class SketchShards<TSketch>
 
     /// <summary>Adds the shards to <paramref name="total"/> and empties them, so that each update is handed over exactly once.</summary>
     /// <param name="total">A sketch of the same shape and seed, which the caller has alone.</param>
-    public void DrainTo(TSketch total)
+    public void DrainAndAddTo(TSketch total)
     {
         ArgumentNullException.ThrowIfNull(total);
         Collect(total, clear: true);

@@ -25,7 +25,7 @@ internal sealed record Snapshot(Layout Layout, Guid Id);
 internal sealed record KeyCount(double Count, double ErrorBound);
 
 [GenerateSerializer, Immutable, Alias("randsimd.hitter")]
-internal sealed record Hitter(long Key, string? Text, bool IsTruncated, long Count);
+internal sealed record Hitter(long Key, string? Text, bool IsTruncated, long Count, double ErrorBound);
 
 /// <summary>For each component with a vertex in one part, the sum of those vertices' buckets for one round.</summary>
 [GenerateSerializer, Immutable, Alias("randsimd.sums")]

@@ -21,7 +21,7 @@ internal interface ISketchGrain : IGrainWithStringKey
     Task<KeyCount> Count(long key, double confidence);
 
     [Alias("top")]
-    Task<Hitter[]> Top(int count);
+    Task<Hitter[]> Top(int count, double confidence);
 
     [Alias("components")]
     Task<Forest> FindComponents();
@@ -57,9 +57,9 @@ internal sealed class SketchState
     [Id(4)]
     public int[] CommittedParts { get; set; } = [];
 
-    /// <summary>The clock at that flush.</summary>
+    /// <summary>For each part, the flushes committed to it. By these a part that the storage has lost is told from an empty one.</summary>
     [Id(5)]
-    public long Version { get; set; }
+    public long[] Flushes { get; set; } = [];
 
     /// <summary>A deleted sketch, some of whose parts may still be stored.</summary>
     [Id(6)]
@@ -92,7 +92,8 @@ internal sealed class SketchGrain(IGrainContext context, IOptions<SiloMessagingO
         Layout layout = held.Layout ?? new(Name, clock, shape);
         ProducerRecord? before = held.Producers.GetValueOrDefault(producer);
         ProducerRecord record = before?.Attempt == attempt ? before : new(attempt, new(producer, clock + 1, 0), before?.Position ?? 0);
-        await _state.ChangeAsync(state => (state.Layout, state.Producers[producer], state.Clock) = (layout, record, clock + 1));
+        long[] flushes = held.Layout is null ? new long[shape.Parts] : held.Flushes;
+        await _state.ChangeAsync(state => (state.Layout, state.Producers[producer], state.Clock, state.Flushes) = (layout, record, clock + 1, flushes));
         return new(layout, record.Last.Epoch, record.Position);
     }
 
@@ -108,7 +109,7 @@ internal sealed class SketchGrain(IGrainContext context, IOptions<SiloMessagingO
         if (held.Layout?.Generation != layout.Generation)
         {
             // Staging the flush has stored these parts again.
-            await CallPartsAsync(layout, parts, part => part.Delete());
+            await CallPartsAsync(layout, parts, (part, _) => part.Delete());
             throw new InvalidOperationException($"\"{Name}\" was deleted, so its producer \"{stamp.Producer}\" can flush no more.");
         }
 
@@ -122,7 +123,11 @@ internal sealed class SketchGrain(IGrainContext context, IOptions<SiloMessagingO
         {
             // This write is the moment at which the flush counts.
             await _state.ChangeAsync(state =>
-                (state.Producers[stamp.Producer], state.Committed, state.CommittedParts, state.Version) = (record with { Last = stamp, Position = position }, stamp, parts, ++state.Clock));
+            {
+                (state.Producers[stamp.Producer], state.Committed, state.CommittedParts) = (record with { Last = stamp, Position = position }, stamp, parts);
+                state.Clock++;
+                Array.ForEach(parts, part => state.Flushes[part]++);
+            });
             await SettleAsync();
         }
     }
@@ -131,15 +136,15 @@ internal sealed class SketchGrain(IGrainContext context, IOptions<SiloMessagingO
     {
         Layout layout = await RequireAsync("image", _ => true);
         var id = Guid.NewGuid();
-        await CallPartsAsync(layout, Enumerable.Range(0, layout.Shape.Parts), part => part.Keep(id));
+        await CallPartsAsync(layout, Enumerable.Range(0, layout.Shape.Parts), (part, _) => part.Keep(id));
         return new(layout, id);
     }
 
     public async Task<KeyCount> Count(long key, double confidence) =>
         await (await RequireAsync("counts", kind => kind is not (SketchKind.Connectivity or SketchKind.L0Sampler))).Part(GrainFactory, 0).Count(key, confidence);
 
-    public async Task<Hitter[]> Top(int count) =>
-        await (await RequireAsync("list of keys", kind => kind is SketchKind.TopKeys or SketchKind.HeavyHitters)).Part(GrainFactory, 0).Top(count);
+    public async Task<Hitter[]> Top(int count, double confidence) =>
+        await (await RequireAsync("list of keys", kind => kind is SketchKind.TopKeys or SketchKind.KeyRecovery)).Part(GrainFactory, 0).Top(count, confidence);
 
     public async Task<Forest> FindComponents() => await SplitBoruvka.RunAsync(await RequireAsync("components", kind => kind == SketchKind.Connectivity), GrainFactory);
 
@@ -158,8 +163,15 @@ internal sealed class SketchGrain(IGrainContext context, IOptions<SiloMessagingO
 
     private async Task<Layout> RequireAsync(string wanted, Func<SketchKind, bool> has)
     {
-        Layout layout = (await SettleAsync()).Layout ?? throw new InvalidOperationException($"There is no sketch \"{Name}\": its first producer creates it.");
-        return has(layout.Shape.Header.Kind) ? layout : throw new InvalidOperationException($"\"{Name}\" is {layout.Shape.Header}, which has no {wanted}.");
+        SketchState held = await SettleAsync();
+        Layout layout = held.Layout ?? throw new InvalidOperationException($"There is no sketch \"{Name}\": its first producer creates it.");
+        if (!has(layout.Shape.Header.Kind))
+        {
+            throw new InvalidOperationException($"\"{Name}\" is {layout.Shape.Header}, which has no {wanted}.");
+        }
+
+        await CallPartsAsync(layout, Enumerable.Range(0, layout.Shape.Parts), (part, index) => part.Require(held.Flushes[index]));
+        return layout;
     }
 
     /// <summary>Finishes what was decided but may have been cut short, by a failure here or in an earlier activation.</summary>
@@ -168,24 +180,24 @@ internal sealed class SketchGrain(IGrainContext context, IOptions<SiloMessagingO
         SketchState held = await _state.ReadAsync();
         if (held is { Committed: { } stamp, Layout: { } layout } && stamp != _applied)
         {
-            await CallPartsAsync(layout, held.CommittedParts, part => part.Apply(stamp));
+            await CallPartsAsync(layout, held.CommittedParts, (part, index) => part.Apply(stamp, held.Flushes[index]));
             _applied = stamp;
         }
 
         if (held.Deleted is { } deleted)
         {
-            await CallPartsAsync(deleted, Enumerable.Range(0, deleted.Shape.Parts), part => part.Delete());
+            await CallPartsAsync(deleted, Enumerable.Range(0, deleted.Shape.Parts), (part, _) => part.Delete());
             await _state.ChangeAsync(state => state.Deleted = null);
         }
 
         return held;
     }
 
-    private async Task CallPartsAsync(Layout layout, IEnumerable<int> parts, Func<ISketchPart, Task> call)
+    private async Task CallPartsAsync(Layout layout, IEnumerable<int> parts, Func<ISketchPart, int, Task> call)
     {
         foreach (int[] some in parts.Chunk(FanOut))
         {
-            await Task.WhenAll(some.Select(part => call(layout.Part(GrainFactory, part))));
+            await Task.WhenAll(some.Select(part => call(layout.Part(GrainFactory, part), part)));
         }
     }
 }

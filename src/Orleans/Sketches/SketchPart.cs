@@ -10,8 +10,13 @@ internal interface ISketchPart : IGrainWithStringKey
     [Alias("stage")]
     Task Stage(SketchShape shape, int part, Stamp stamp, [Immutable] byte[] image);
 
+    /// <summary>Adds a staged flush, after which the part must hold that many.</summary>
     [Alias("apply")]
-    Task Apply(Stamp stamp);
+    Task Apply(Stamp stamp, long flushes);
+
+    /// <summary>Throws unless the part holds that many flushes.</summary>
+    [Alias("require")]
+    Task Require(long flushes);
 
     /// <summary>Keeps the present image in memory, so that it can be read while flushes go on.</summary>
     [Alias("keep")]
@@ -28,7 +33,7 @@ internal interface ISketchPart : IGrainWithStringKey
     Task<KeyCount> Count(long key, double confidence);
 
     [Alias("top")]
-    Task<Hitter[]> Top(int count);
+    Task<Hitter[]> Top(int count, double confidence);
 
     [Alias("sum")]
     Task<RoundSums> Sum([Immutable] int[] roots, int round);
@@ -50,6 +55,10 @@ internal sealed class PartState
     /// <summary>Its image, until it is added.</summary>
     [Id(2)]
     public Dictionary<string, byte[]> Staged { get; set; } = [];
+
+    /// <summary>The flushes that the image holds.</summary>
+    [Id(3)]
+    public long Flushes { get; set; }
 }
 
 // Placement by load goes by statistics that lag, and would put all the parts of a new sketch on one silo.
@@ -80,7 +89,7 @@ internal sealed class SketchPart(IGrainContext context) : Grain, ISketchPart
         });
     }
 
-    public async Task Apply(Stamp stamp)
+    public async Task Apply(Stamp stamp, long flushes)
     {
         // Another activation may have staged it. If none did, passing over it would acknowledge a flush that is not there.
         PartState held = await _state.ReadAsync();
@@ -96,11 +105,22 @@ internal sealed class SketchPart(IGrainContext context) : Grain, ISketchPart
                 _loaded = null;
                 sum.Add(LoadStored(image));
                 state.Staged.Remove(stamp.Producer);
+                state.Flushes++;
                 _loaded = (state.Image = SketchShape.ToImage(sum), sum);
             });
         }
 
+        await Require(flushes);
+
         bool IsMissing(PartState state) => stamp.IsAfter(state.Latest.GetValueOrDefault(stamp.Producer));
+    }
+
+    public async Task Require(long flushes)
+    {
+        if ((await _state.ReadAsync()).Flushes < flushes && (await _state.RefreshAsync()).Flushes is var held && held < flushes)
+        {
+            throw new InvalidDataException($"The storage has lost {flushes - held} of the {flushes} flushes of the part \"{this.GetPrimaryKeyString()}\".");
+        }
     }
 
     public async Task Keep(Guid snapshot) =>
@@ -127,8 +147,8 @@ internal sealed class SketchPart(IGrainContext context) : Grain, ISketchPart
         _ => new(0, 0),
     };
 
-    public async Task<Hitter[]> Top(int count) =>
-        await LoadAsync() is HeavyHitterSketch sketch ? Array.ConvertAll(sketch.GetTop(count), key => new Hitter(key.Key, key.Text, key.IsTruncated, key.Count)) : [];
+    public async Task<Hitter[]> Top(int count, double confidence) =>
+        await LoadAsync() is HeavyHitterSketch sketch ? Array.ConvertAll(sketch.GetTop(count, confidence), key => new Hitter(key.Key, key.Text, key.IsTruncated, key.Count, key.ErrorBound)) : [];
 
     public async Task<RoundSums> Sum(int[] roots, int round)
     {

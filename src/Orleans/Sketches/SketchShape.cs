@@ -62,9 +62,7 @@ internal sealed record SketchShape(uint Kind, ulong Seed, int First, int Second,
         }
     }
 
-    /// <summary>All in which two shapes can differ.</summary>
-    public override string ToString() =>
-        Header.Kind == SketchKind.TopKeys ? FormattableString.Invariant($"{Header} (capacity {Third}, keys of {Fourth} bytes)") : Header.ToString();
+    public override string ToString() => Header.ToString();
 
     public static byte[] ToImage(Sketch sketch)
     {

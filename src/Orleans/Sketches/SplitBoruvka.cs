@@ -34,7 +34,7 @@ internal static class SplitBoruvka
 
     /// <summary>The client's side.</summary>
     /// <exception cref="ConnectivityException">The query ended in one.</exception>
-    public static Components ToComponents(Forest forest)
+    public static ConnectedComponents ToComponents(Forest forest)
     {
         List<(int Source, int Target)> edges = [.. forest.Ends.Chunk(2).Select(ends => (ends[0], ends[1]))];
         if (forest.Fault is int fault)

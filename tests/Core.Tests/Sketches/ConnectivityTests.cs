@@ -25,7 +25,7 @@ public class ConnectivityTests
             (int, int)[] passing = [.. Enumerable.Range(0, kind == "churn" ? 600 : 0).Select(_ => (random.Next(Size), random.Next(Size)))];
             (int From, int To, int Delta)[] updates = [.. edges.Concat(passing).Select(e => (e.Item1, e.Item2, 1)).Concat(passing.Select(e => (e.Item2, e.Item1, -1)))];
             random.Shuffle(updates);
-            var sketch = new ConnectivitySketch(Size, (ulong)seed);
+            var sketch = new ConnectivitySketch(Size, seed: (ulong)seed);
             sketch.UpdateMany([.. updates.Select(u => u.From)], [.. updates.Select(u => u.To)], [.. updates.Select(u => u.Delta)]);
             AssertEqual(Graph.FromEdges(Size, [.. edges.Select(e => e.Item1)], [.. edges.Select(e => e.Item2)]), sketch.FindComponents());
         });
@@ -45,7 +45,7 @@ public class ConnectivityTests
         (int From, int To)[] edges = [.. Enumerable.Range(0, graph.VertexCount).SelectMany(v => graph.GetNeighbors(v).ToArray().Where(u => u < v).Select(u => (u, v)))];
         for (ulong seed = 0; seed < 3; seed++)
         {
-            var sketch = new ConnectivitySketch(graph.VertexCount, seed);
+            var sketch = new ConnectivitySketch(graph.VertexCount, seed: seed);
             sketch.UpdateMany([.. edges.Select(e => e.From)], [.. edges.Select(e => e.To)], 1);
             AssertEqual(graph, sketch.FindComponents());
         }
@@ -73,7 +73,7 @@ public class ConnectivityTests
         int answered = 0;
         for (ulong seed = 0; seed < 300; seed++)
         {
-            var sketch = new ConnectivitySketch(200, seed, rounds: 3);
+            var sketch = new ConnectivitySketch(200, rounds: 3, seed);
             sketch.UpdateMany(from, to, 1);
             Exception? error = Record.Exception(() => Assert.Equal(1, sketch.FindComponents().Count));
             Assert.True(error is null or ConnectivityException { Fault: ConnectivityFault.OutOfRounds }, error?.ToString());
@@ -90,12 +90,12 @@ public class ConnectivityTests
         const int Size = 50;
         var random = new Random(1);
         int[] from = [.. Enumerable.Range(0, 9000).Select(_ => random.Next(Size))], to = [.. from.Select(_ => random.Next(Size - 2))];
-        ConnectivitySketch single = new(Size, 7), batched = single.CreateEmpty(), ranges = single.CreateEmpty(), server = single.CreateEmpty();
+        ConnectivitySketch single = new(Size, seed: 7), batched = single.CreateEmpty(), ranges = single.CreateEmpty(), server = single.CreateEmpty();
         Enumerable.Range(0, from.Length).ToList().ForEach(i => single.Update(from[i], to[i], 2));
         Streams.AssertNoAllocation(() => batched.UpdateMany(from, to, 1));
         foreach ((int first, int count) in new[] { (0, 20), (20, 30) })
         {
-            var part = ConnectivitySketch.ForVertices(Size, first, count, 7);
+            var part = ConnectivitySketch.ForVertices(Size, first, count, seed: 7);
             part.UpdateMany(from, to, 2);
             ranges.Add(part);
             Assert.Throws<ArgumentException>(() => part.Add(single));
@@ -105,7 +105,7 @@ public class ConnectivityTests
         {
             Assert.True(v == 0 || Record.Exception(() => server.FindComponents()) is ConnectivityException { Fault: ConnectivityFault.EndsDisagree });
             int[] neighbors = [.. to.Where((_, i) => from[i] == v), .. from.Where((_, i) => to[i] == v)];
-            server.Add(Sketch.Load(ConnectivitySketch.CreateMessage(Size, v, [.. neighbors, .. neighbors], 7).Image()));
+            server.Add(Sketch.Load(ConnectivitySketch.CreateMessage(Size, v, [.. neighbors, .. neighbors], seed: 7).Image()));
         }
 
         Assert.Throws<ArgumentException>(() => batched.UpdateMany([.. from, 0], [.. to, Size], 1));
@@ -122,7 +122,7 @@ public class ConnectivityTests
     }
 
     /// <summary>The components are those of a plain search, and the forest's edges are real ones that span them.</summary>
-    private static void AssertEqual(Graph graph, Components components)
+    private static void AssertEqual(Graph graph, ConnectedComponents components)
     {
         int[] labels = [.. Enumerable.Repeat(-1, graph.VertexCount)];
         int count = 0;

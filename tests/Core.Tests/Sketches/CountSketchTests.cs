@@ -156,7 +156,7 @@ public class CountSketchTests
     public void UpdatesAndQueriesAllocateNothing()
     {
         (long[] keys, long[] counts) = Streams.Of("zipf");
-        (CountSketch<long> sketch, TopKeys top, HeavyHitters heavy, L0Sampler sampler, string text) = (new(64, 5), new(64, 5, 4), new(64, 5), new(), new('é', 5000));
+        (CountSketch<long> sketch, TopKeys top, KeyRecoverySketch heavy, L0Sampler sampler, string text) = (new(64, 5), new(64, 5, 4), new(64, 5), new(), new('é', 5000));
         var shards = new SketchShards<CountSketch<long>>(sketch, 2);
         Streams.AssertNoAllocation(() =>
         {
@@ -186,7 +186,7 @@ public class CountSketchTests
         {
             if (i == 100_000)
             {
-                shards.DrainTo(drained);
+                shards.DrainAndAddTo(drained);
             }
 
             using SketchLease<CountSketch<long>> lease = shards.Rent();

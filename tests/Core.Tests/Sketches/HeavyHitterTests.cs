@@ -10,7 +10,7 @@ public class HeavyHitterTests
     {
         long[] items = [.. File.ReadAllText(PublicData.PathOf("streams/retail.dat")).Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries).Select(long.Parse)];
         JsonProperty[] truth = [.. PublicData.Truth("streams/retail.dat").GetProperty("top").EnumerateObject().Take(10)];
-        foreach (HeavyHitterSketch sketch in new HeavyHitterSketch[] { new TopKeys(32_768, 5, capacity: 20), new HeavyHitters(32_768, 5) })
+        foreach (HeavyHitterSketch sketch in new HeavyHitterSketch[] { new TopKeys(32_768, 5, capacity: 20), new KeyRecoverySketch(32_768, 5) })
         {
             Array.ForEach(items, item => sketch.Update(item, 1));
             HeavyHitter[] top = sketch.GetTop(10);
@@ -25,7 +25,7 @@ public class HeavyHitterTests
         long[] hidden = [long.MinValue, -1, 0, 77, long.MaxValue];
         for (ulong seed = 0; seed < 20; seed++)
         {
-            HeavyHitters inserted = new(256, 5, seed), deleted = inserted.CreateEmpty(), whole = inserted.CreateEmpty();
+            KeyRecoverySketch inserted = new(256, 5, seed), deleted = inserted.CreateEmpty(), whole = inserted.CreateEmpty();
             foreach ((long key, long delta) in Enumerable.Range(100, 3000).SelectMany(i => new[] { (i * 1_000_003L, 1_000_000L), (i * 1_000_003L, -999_999L) }).Concat(hidden.Select((key, i) => (key, i == 1 ? -59L : 60))))
             {
                 (delta < 0 ? deleted : inserted).Update(key, delta);
@@ -42,12 +42,13 @@ public class HeavyHitterTests
     [Fact]
     public void KeysOfEitherSignSurviveASaveAndAreListedOnce()
     {
-        var top = new TopKeys(1024, 5, capacity: 2, maxKeyLength: 5);
+        var top = new TopKeys(1024, 5, capacity: 2, maxKeyBytes: 5);
         foreach ((string key, long delta) in new[] { ("a", 9L), ("a", -9), ("b", -5), ("gone", 3), ("gone", -3), ("a", 5), ("ééé", 2) })
         {
             top.Update(key, delta);
         }
 
+        Assert.Equal((5, -5), (top.EstimateCount("a"), top.EstimateCount("b"u8)));
         Assert.Equal([("a", 5, false), ("b", -5, false), ("éé", 2, true)], Sketch.Load<TopKeys>(top.Image()).GetTop(9).Select(item => (item.Text, item.Count, item.IsTruncated)));
     }
 
@@ -55,7 +56,7 @@ public class HeavyHitterTests
     public void ALateHeavyKeyAndMergedShardsAreListed()
     {
         TopKeys first = new(4096, 5, capacity: 8), second = new(4096, 5, capacity: 4);
-        var integers = new HeavyHitters(4096, 5);
+        var integers = new KeyRecoverySketch(4096, 5);
         for (int i = 0; i < 5000; i++)
         {
             first.Update($"key{i}", 1 + (i % 5));
@@ -90,7 +91,7 @@ public class HeavyHitterTests
                 sketch.Update(key, Total(key));
             }
 
-            held += sketch.GetTop(10, out double bound).All(item => Math.Abs(item.Count - Total(item.Key)) <= bound) ? 1 : 0;
+            held += sketch.GetTop(10).All(item => Math.Abs(item.Count - Total(item.Key)) <= item.ErrorBound) ? 1 : 0;
         }
 
         Assert.InRange(held, 95, 100);
@@ -104,8 +105,8 @@ public class HeavyHitterTests
         var sketch = new TopKeys(4096, 5);
         (long[] keys, long[] counts) = Streams.Of("zipf");
         keys.Zip(counts).ToList().ForEach(update => sketch.Update(update.First, update.Second));
-        Assert.All(sketch.GetTop(200, out double bound, 0.99), item => Assert.Equal(sketch.EstimateCount(item.Key), item.Count));
-        Assert.Equal(sketch.GetErrorBound(0.99), bound);
+        double bound = sketch.GetErrorBound(0.99);
+        Assert.All(sketch.GetTop(200, 0.99), item => Assert.Equal((sketch.EstimateCount(item.Key), bound), (item.Count, item.ErrorBound)));
     }
 
     [Fact]
@@ -115,7 +116,7 @@ public class HeavyHitterTests
         (long[] keys, _) = Streams.Of("progression", 3000);
         for (ulong seed = 0; seed < 3; seed++)
         {
-            var sketch = new HeavyHitters(32_768, 5, seed);
+            var sketch = new KeyRecoverySketch(32_768, 5, seed);
             Array.ForEach(keys, key => sketch.Update(key, -1000));
             Assert.Equal(keys.Select(key => (key, -1000L)), sketch.GetTop(4000).Select(item => (item.Key, item.Count)));
         }

@@ -92,7 +92,7 @@ public class SavedFormatTests
                 top.Update("ünï", -700);
                 top.Update(5, 1000);
                 break;
-            case HeavyHitters heavy:
+            case KeyRecoverySketch heavy:
                 heavy.UpdateUnsigned(ulong.MaxValue, -700);
                 heavy.Update(5, 1000);
                 break;

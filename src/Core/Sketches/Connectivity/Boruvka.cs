@@ -64,5 +64,5 @@ internal sealed class Boruvka(IncidenceCode code)
         return needed;
     }
 
-    public Components ToComponents() => new(_sets, code.VertexCount, _forest);
+    public ConnectedComponents ToComponents() => new(_sets, code.VertexCount, _forest);
 }

@@ -19,9 +19,9 @@ public sealed class ConnectivitySketch : Sketch
 
     /// <summary>Makes the sketch of a graph without edges.</summary>
     /// <param name="vertexCount">The vertices are 0 to n − 1. About 800,000 fit into the 16 GiB that a sketch may have.</param>
-    /// <param name="seed">Picks the hash functions.</param>
     /// <param name="rounds">Up to 128; log₂ n + 13 by default. Each one more makes running out of them at least three times as rare.</param>
-    public ConnectivitySketch(int vertexCount, ulong seed = 0, int? rounds = null)
+    /// <param name="seed">Picks the hash functions.</param>
+    public ConnectivitySketch(int vertexCount, int? rounds = null, ulong seed = 0)
         : this(HeaderFor(vertexCount, 0, vertexCount, seed, rounds), null)
     {
     }
@@ -47,20 +47,20 @@ public sealed class ConnectivitySketch : Sketch
     /// <param name="vertexCount">The vertices of the whole graph, up to 2²⁴.</param>
     /// <param name="firstVertex">The start of the range.</param>
     /// <param name="heldCount">Its length.</param>
-    /// <param name="seed">Picks the hash functions.</param>
     /// <param name="rounds">Up to 128; log₂ n + 13 by default.</param>
-    public static ConnectivitySketch ForVertices(int vertexCount, int firstVertex, int heldCount, ulong seed = 0, int? rounds = null) =>
+    /// <param name="seed">Picks the hash functions.</param>
+    public static ConnectivitySketch ForVertices(int vertexCount, int firstVertex, int heldCount, int? rounds = null, ulong seed = 0) =>
         new(HeaderFor(vertexCount, firstVertex, heldCount, seed, rounds), null);
 
     /// <summary>One vertex's message, from its own neighbours alone. A server that adds every vertex's to a whole sketch can find the components.</summary>
     /// <param name="vertexCount">The vertices of the whole graph.</param>
     /// <param name="vertex">The one that sends it.</param>
     /// <param name="neighbors">Its neighbours. Each of them must list it as often in turn.</param>
-    /// <param name="seed">The seed that all share.</param>
     /// <param name="rounds">The rounds that all share; log₂ n + 13 by default.</param>
-    public static ConnectivitySketch CreateMessage(int vertexCount, int vertex, ReadOnlySpan<int> neighbors, ulong seed = 0, int? rounds = null)
+    /// <param name="seed">The seed that all share.</param>
+    public static ConnectivitySketch CreateMessage(int vertexCount, int vertex, ReadOnlySpan<int> neighbors, int? rounds = null, ulong seed = 0)
     {
-        ConnectivitySketch message = ForVertices(vertexCount, vertex, 1, seed, rounds);
+        ConnectivitySketch message = ForVertices(vertexCount, vertex, 1, rounds, seed);
         CsrStructure.RequireInRange(neighbors, vertexCount, nameof(neighbors));
         message._code.Add(message.Words, vertex, neighbors, 1);
         return message;
@@ -108,7 +108,7 @@ public sealed class ConnectivitySketch : Sketch
     /// <param name="cancellationToken">Checked between rounds.</param>
     /// <exception cref="ConnectivityException">The rounds ran out, or the query met an edge that cannot be right.</exception>
     /// <exception cref="InvalidOperationException">The sketch holds only some of the vertices.</exception>
-    public Components FindComponents(CancellationToken cancellationToken = default)
+    public ConnectedComponents FindComponents(CancellationToken cancellationToken = default)
     {
         if (HeldCount != VertexCount)
         {

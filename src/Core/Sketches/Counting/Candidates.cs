@@ -11,19 +11,19 @@ namespace RandSimd;
 internal sealed class Candidates
 {
     private const int MaxCapacity = 1 << 24;
-    private const int MaxKeyLength = 1 << 20;
+    private const int MaxKeyBytes = 1 << 20;
 
     private readonly long[] _words;
     private readonly int _first;
     private readonly int _slotWords;
-    private readonly int _maxKeyLength;
+    private readonly int _maxKeyBytes;
     private readonly int[] _index;
     private readonly ulong[] _weights;
 
     /// <exception cref="SketchFormatException">The slots of a loaded sketch make no sense.</exception>
-    public Candidates(long[] words, int first, int capacity, int maxKeyLength)
+    public Candidates(long[] words, int first, int capacity, int maxKeyBytes)
     {
-        (_words, _first, _slotWords, _maxKeyLength) = (words, first, SlotWords(maxKeyLength), maxKeyLength);
+        (_words, _first, _slotWords, _maxKeyBytes) = (words, first, SlotWords(maxKeyBytes), maxKeyBytes);
         (_index, _weights) = (new int[BitOperations.RoundUpToPowerOf2(4 * (uint)capacity)], new ulong[2 * capacity]);
 
         // A process's first sort allocates its helper, which must not fall to an update.
@@ -40,13 +40,13 @@ internal sealed class Candidates
     /// <summary>A new key is remembered if its magnitude is above this: that of the lightest one kept, as last known.</summary>
     public ulong Threshold { get; set; }
 
-    public static long CountWords(int capacity, int maxKeyLength)
+    public static long CountWords(int capacity, int maxKeyBytes)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(capacity, 1);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(capacity, MaxCapacity);
-        ArgumentOutOfRangeException.ThrowIfNegative(maxKeyLength);
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(maxKeyLength, MaxKeyLength);
-        return 2L * capacity * SlotWords(maxKeyLength);
+        ArgumentOutOfRangeException.ThrowIfNegative(maxKeyBytes);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(maxKeyBytes, MaxKeyBytes);
+        return 2L * capacity * SlotWords(maxKeyBytes);
     }
 
     public Span<long> Slot(int slot) => _words.AsSpan(_first + (slot * _slotWords), _slotWords);
@@ -54,7 +54,7 @@ internal sealed class Candidates
     /// <summary>The whole length of a slot's text; −1 for an integer key.</summary>
     public long TextLength(int slot) => Slot(slot)[1] - 2;
 
-    public ReadOnlySpan<byte> Text(int slot) => MemoryMarshal.AsBytes(Slot(slot)[2..])[..(int)Math.Clamp(TextLength(slot), 0, _maxKeyLength)];
+    public ReadOnlySpan<byte> Text(int slot) => MemoryMarshal.AsBytes(Slot(slot)[2..])[..(int)Math.Clamp(TextLength(slot), 0, _maxKeyBytes)];
 
     public HeavyHitter Describe(int slot)
     {
@@ -77,7 +77,7 @@ internal sealed class Candidates
         slot.Clear();
         (slot[0], slot[1]) = (key, textLength + 2);
         Find(key) = ++Count;
-        return MemoryMarshal.AsBytes(slot[2..])[..(int)Math.Clamp(textLength, 0, _maxKeyLength)];
+        return MemoryMarshal.AsBytes(slot[2..])[..(int)Math.Clamp(textLength, 0, _maxKeyBytes)];
     }
 
     public void Forget()
@@ -86,7 +86,7 @@ internal sealed class Candidates
         Array.Clear(_index);
     }
 
-    private static int SlotWords(int maxKeyLength) => 2 + ((maxKeyLength + 7) / 8);
+    private static int SlotWords(int maxKeyBytes) => 2 + ((maxKeyBytes + 7) / 8);
 
     /// <summary>The key's entry in the index, which holds its slot plus 1, or the empty one where it would go.</summary>
     private ref int Find(long key)

@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 
 namespace RandSimd;
 
-/// <summary>Sizes for <see cref="CountSketch{T}"/>, <see cref="TopKeys"/> and <see cref="HeavyHitters"/>.</summary>
+/// <summary>Sizes for <see cref="CountSketch{T}"/>, <see cref="TopKeys"/> and <see cref="KeyRecoverySketch"/>.</summary>
 public static class CountSketch
 {
     /// <summary>The width and depth with the fewest counters for which a count is within ε‖x‖₂, except with probability δ.</summary>

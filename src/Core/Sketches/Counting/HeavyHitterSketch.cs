@@ -14,9 +14,12 @@ public readonly record struct HeavyHitter
 
     /// <summary>The estimated total.</summary>
     public long Count { get; init; }
+
+    /// <summary>How far that may be off. A key whose total is below it may be listed by chance.</summary>
+    public double ErrorBound { get; init; }
 }
 
-/// <summary>A CountSketch with <see cref="long"/> counters that can also list its heaviest keys: <see cref="TopKeys"/> or <see cref="HeavyHitters"/>.</summary>
+/// <summary>A CountSketch with <see cref="long"/> counters that can also list its heaviest keys: <see cref="TopKeys"/> or <see cref="KeyRecoverySketch"/>.</summary>
 /// <remarks>Updates and counts allocate nothing. Counters wrap at 2⁶³.</remarks>
 public abstract class HeavyHitterSketch : Sketch
 {
@@ -39,10 +42,10 @@ public abstract class HeavyHitterSketch : Sketch
     public abstract void Update(long key, long delta);
 
     /// <summary>A key's total. <see cref="GetErrorBound"/> says how far it may be off.</summary>
-    /// <param name="key">The key; <see cref="SketchKey"/> gives that of text.</param>
+    /// <param name="key">The key.</param>
     public long EstimateCount(long key) => Rows.Estimate(key);
 
-    /// <summary>How far the estimate of any one key that the caller names may be off. Listed keys have <see cref="GetTop(int, out double, double)"/>'s bound.</summary>
+    /// <summary>How far the estimate of any one key that the caller names may be off. Listed keys carry their own bound.</summary>
     /// <param name="confidence">The share of seeds for which it holds, at least.</param>
     public double GetErrorBound(double confidence = 0.95) => Rows.GetErrorBound(confidence);
 
@@ -53,20 +56,16 @@ public abstract class HeavyHitterSketch : Sketch
     /// <summary>The keys with the largest totals in magnitude, largest first and each once. Those estimated at 0 are left out.</summary>
     /// <remarks>
     /// It reads every counter, works on a copy of the CountSketch, and allocates. A count is <see cref="EstimateCount"/>'s, unless the other
-    /// keys show that to be beyond its bound.
+    /// keys show that to be beyond its bound. The bounds are <see cref="GetErrorBound"/>'s, or more if a listed key's rows disagree, since
+    /// overestimated keys are the likeliest to be listed.
     /// </remarks>
     /// <param name="count">The most to list.</param>
-    public HeavyHitter[] GetTop(int count) => KeyRanking.Of(this, count).Top;
-
-    /// <summary>The same keys, with a bound for their counts. A key whose total is below it may be listed by chance.</summary>
-    /// <param name="count">The most to list.</param>
-    /// <param name="errorBound">That of <see cref="GetErrorBound"/>, or more if a listed key's rows disagree, since overestimated keys are the likeliest to be listed.</param>
-    /// <param name="confidence">The share of seeds for which it holds.</param>
-    public HeavyHitter[] GetTop(int count, out double errorBound, double confidence = 0.95)
+    /// <param name="confidence">The share of seeds for which a count is within its bound.</param>
+    public HeavyHitter[] GetTop(int count, double confidence = 0.95)
     {
         var ranking = KeyRanking.Of(this, count);
-        errorBound = ranking.Widen(GetErrorBound(confidence));
-        return ranking.Top;
+        double bound = ranking.Widen(GetErrorBound(confidence));
+        return Array.ConvertAll(ranking.Top, key => key with { ErrorBound = bound });
     }
 
     /// <summary>Unlike Math.Abs, this has an answer for the least long.</summary>

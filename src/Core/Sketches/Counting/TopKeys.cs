@@ -6,8 +6,8 @@ namespace RandSimd;
 
 /// <summary>The heaviest keys of a stream, text or integer, from a CountSketch and a list of the keys that looked heavy when they came.</summary>
 /// <remarks>
-/// It misses a key that becomes heavy only because others are deleted, or that is light in every sketch of a sum. <see cref="HeavyHitters"/>
-/// does not. Sketches of one width, depth and seed can be added to it whatever their capacity, and so can a <see cref="HeavyHitters"/>.
+/// It misses a key that becomes heavy only because others are deleted, or that is light in every sketch of a sum. <see cref="KeyRecoverySketch"/>
+/// does not. Sketches of one width, depth and seed can be added to it whatever their capacity, and so can a <see cref="KeyRecoverySketch"/>.
 /// </remarks>
 public sealed class TopKeys : HeavyHitterSketch
 {
@@ -17,29 +17,29 @@ public sealed class TopKeys : HeavyHitterSketch
     /// <param name="width">The counters in a row.</param>
     /// <param name="depth">The rows, up to 64 and best odd.</param>
     /// <param name="capacity">The keys to remember; a few times as many as will be asked for.</param>
-    /// <param name="maxKeyLength">The bytes of a key's text to remember. A longer key is counted whole, and listed cut.</param>
+    /// <param name="maxKeyBytes">The bytes of a key's text to remember. A longer key is counted whole, and listed cut.</param>
     /// <param name="seed">Picks the hash functions.</param>
-    public TopKeys(int width, int depth, int capacity = 256, int maxKeyLength = 128, ulong seed = 0)
-        : this(new SketchHeader(SketchKind.TopKeys, seed, (width, depth, capacity, maxKeyLength)), null)
+    public TopKeys(int width, int depth, int capacity = 256, int maxKeyBytes = 128, ulong seed = 0)
+        : this(new SketchHeader(SketchKind.TopKeys, seed, (width, depth, capacity, maxKeyBytes)), null)
     {
     }
 
     internal TopKeys(SketchHeader header, long[]? words)
-        : base(header, words) => _candidates = new Candidates(Words, Width * Depth, Capacity, MaxKeyLength);
+        : base(header, words) => _candidates = new Candidates(Words, Width * Depth, Capacity, MaxKeyBytes);
 
     /// <summary>The keys that it remembers, at least.</summary>
     public int Capacity => Header.Shape.Third;
 
     /// <summary>The bytes of a key's text that it remembers.</summary>
-    public int MaxKeyLength => Header.Shape.Fourth;
+    public int MaxKeyBytes => Header.Shape.Fourth;
 
     /// <summary>The bytes that a sketch takes, at most, but for under 4 KiB of hash functions.</summary>
     /// <param name="width">The counters in a row.</param>
     /// <param name="depth">The rows.</param>
     /// <param name="capacity">The keys to remember.</param>
-    /// <param name="maxKeyLength">The bytes of a key's text to remember.</param>
-    public static long GetByteCount(int width, int depth, int capacity = 256, int maxKeyLength = 128) =>
-        (8L * new SketchHeader(SketchKind.TopKeys, 0, (width, depth, capacity, maxKeyLength)).WordCount) + (48L * capacity);
+    /// <param name="maxKeyBytes">The bytes of a key's text to remember.</param>
+    public static long GetByteCount(int width, int depth, int capacity = 256, int maxKeyBytes = 128) =>
+        (8L * new SketchHeader(SketchKind.TopKeys, 0, (width, depth, capacity, maxKeyBytes)).WordCount) + (48L * capacity);
 
     /// <inheritdoc/>
     public override void Update(long key, long delta)
@@ -49,6 +49,14 @@ public sealed class TopKeys : HeavyHitterSketch
             _candidates.Add(key, -1, Rows);
         }
     }
+
+    /// <summary>The total of a key given as bytes.</summary>
+    /// <param name="utf8">The key.</param>
+    public long EstimateCount(ReadOnlySpan<byte> utf8) => EstimateCount(SketchKey.Of(utf8));
+
+    /// <summary>The total of a key given as a string.</summary>
+    /// <param name="text">The key.</param>
+    public long EstimateCount(ReadOnlySpan<char> text) => EstimateCount(SketchKey.Of(text));
 
     /// <summary>Adds to the total of a key given as bytes.</summary>
     /// <param name="utf8">The key.</param>
@@ -88,7 +96,7 @@ public sealed class TopKeys : HeavyHitterSketch
 
     // Text that another sketch has already cut could not be told from whole text here.
     private protected override bool Accepts(SketchHeader other) => (other.Seed, other.Shape.First, other.Shape.Second) == (Seed, Width, Depth)
-        && (other.Kind == SketchKind.HeavyHitters || (other.Kind == SketchKind.TopKeys && other.Shape.Fourth >= MaxKeyLength));
+        && (other.Kind == SketchKind.KeyRecovery || (other.Kind == SketchKind.TopKeys && other.Shape.Fourth >= MaxKeyBytes));
 
     private protected override void Combine(Sketch other, bool subtract)
     {

@@ -7,7 +7,7 @@ internal enum SketchKind : uint
     CountSketchOfFloat = 2,
     CountSketchOfDouble = 3,
     TopKeys = 4,
-    HeavyHitters = 5,
+    KeyRecovery = 5,
     L0Sampler = 6,
     Connectivity = 7,
 }
@@ -29,8 +29,8 @@ internal readonly record struct SketchHeader(SketchKind Kind, ulong Seed, (int F
             {
                 (SketchKind.CountSketchOfLong or SketchKind.CountSketchOfDouble, (var width, var depth, 0, 0), 0) => CountHashes.CountCounters(width, depth),
                 (SketchKind.CountSketchOfFloat, (var width, var depth, 0, 0), 0) => (CountHashes.CountCounters(width, depth) + 1L) / 2,
-                (SketchKind.TopKeys, var (width, depth, capacity, maxKeyLength), 0) => CountHashes.CountCounters(width, depth) + Candidates.CountWords(capacity, maxKeyLength),
-                (SketchKind.HeavyHitters, (var width, var depth, 0, 0), 0) => HeavyHitters.CountWords(width, depth),
+                (SketchKind.TopKeys, var (width, depth, capacity, maxKeyBytes), 0) => CountHashes.CountCounters(width, depth) + Candidates.CountWords(capacity, maxKeyBytes),
+                (SketchKind.KeyRecovery, (var width, var depth, 0, 0), 0) => KeyRecoverySketch.CountWords(width, depth),
                 (SketchKind.L0Sampler, (var repetitions, 0, 0, 0), 0) => L0Sampler.CountWords(repetitions),
                 (SketchKind.Connectivity, var (vertices, rounds, first, held), _) => IncidenceCode.CountWords(vertices, rounds, first, held),
                 _ => throw new ArgumentException(FormattableString.Invariant($"There is no sketch of kind {(uint)Kind} and shape {Shape}.")),
@@ -44,6 +44,7 @@ internal readonly record struct SketchHeader(SketchKind Kind, ulong Seed, (int F
         SketchKind.L0Sampler => $"an l0 sampler of {Shape.First} repetitions with seed {Seed}",
         SketchKind.Connectivity =>
             $"a connectivity sketch of {Shape.First} vertices{(Shape.Fourth == Shape.First ? "" : $" (holding {Shape.Fourth} from {Shape.Third})")}{(Naming == 0 ? "" : $" named {Naming:x16}")} and {Shape.Second} rounds with seed {Seed}",
+        SketchKind.TopKeys => $"a TopKeys sketch of width {Shape.First} and depth {Shape.Second} with seed {Seed} (capacity {Shape.Third}, keys of {Shape.Fourth} bytes)",
         _ => (FormattableString)$"a {Kind} sketch of width {Shape.First} and depth {Shape.Second} with seed {Seed}",
     });
 }

@@ -127,7 +127,7 @@ internal static class SketchImage
         SketchKind.CountSketchOfFloat => new CountSketch<float>(header, words),
         SketchKind.CountSketchOfDouble => new CountSketch<double>(header, words),
         SketchKind.TopKeys => new TopKeys(header, words),
-        SketchKind.HeavyHitters => new HeavyHitters(header, words),
+        SketchKind.KeyRecovery => new KeyRecoverySketch(header, words),
         SketchKind.L0Sampler => new L0Sampler(header, words),
         _ => new ConnectivitySketch(header, words),
     };

@@ -1,11 +1,11 @@
 namespace RandSimd;
 
 /// <summary>A graph's connected components at one moment. It never changes, and its queries take constant time and allocate nothing.</summary>
-public sealed class Components
+public sealed class ConnectedComponents
 {
     private readonly int[] _labels;
 
-    internal Components(DisjointSets sets, int vertexCount, List<(int Source, int Target)> forest)
+    internal ConnectedComponents(DisjointSets sets, int vertexCount, List<(int Source, int Target)> forest)
     {
         _labels = new int[vertexCount];
         for (int vertex = 0; vertex < vertexCount; vertex++)

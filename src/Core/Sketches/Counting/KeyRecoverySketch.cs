@@ -10,7 +10,7 @@ namespace RandSimd;
 /// every bit's vote, and 15 check bits tell it from a mixture. That finds keys from about 4/√groups of the 2-norm of the lighter ones;
 /// a row has as many groups as counters up to 2,048, and beyond that at least a sixteenth as many.
 /// </remarks>
-public sealed class HeavyHitters : HeavyHitterSketch
+public sealed class KeyRecoverySketch : HeavyHitterSketch
 {
     // 64 bits of the key, 15 check bits, and one that is always set and so counts the total.
     private const int GroupWords = 80;
@@ -22,12 +22,12 @@ public sealed class HeavyHitters : HeavyHitterSketch
     /// <param name="width">The counters in a row.</param>
     /// <param name="depth">The rows, up to 64 and best odd.</param>
     /// <param name="seed">Picks the hash functions.</param>
-    public HeavyHitters(int width, int depth, ulong seed = 0)
-        : this(new SketchHeader(SketchKind.HeavyHitters, seed, (width, depth, 0, 0)), null)
+    public KeyRecoverySketch(int width, int depth, ulong seed = 0)
+        : this(new SketchHeader(SketchKind.KeyRecovery, seed, (width, depth, 0, 0)), null)
     {
     }
 
-    internal HeavyHitters(SketchHeader header, long[]? words)
+    internal KeyRecoverySketch(SketchHeader header, long[]? words)
         : base(header, words) => _groups = CountGroups(Width);
 
     private int GroupRows => Math.Min(Depth, MaxGroupRows);
@@ -35,13 +35,13 @@ public sealed class HeavyHitters : HeavyHitterSketch
     /// <summary>The bytes that a sketch takes, but for under 4 KiB of hash functions.</summary>
     /// <param name="width">The counters in a row.</param>
     /// <param name="depth">The rows.</param>
-    public static long GetByteCount(int width, int depth) => 8L * new SketchHeader(SketchKind.HeavyHitters, 0, (width, depth, 0, 0)).WordCount;
+    public static long GetByteCount(int width, int depth) => 8L * new SketchHeader(SketchKind.KeyRecovery, 0, (width, depth, 0, 0)).WordCount;
 
     /// <inheritdoc/>
     public override void Update(long key, long delta) => Update(key, (ulong)key, delta);
 
     /// <inheritdoc/>
-    public override HeavyHitters CreateEmpty() => new(Header, null);
+    public override KeyRecoverySketch CreateEmpty() => new(Header, null);
 
     internal static long CountWords(int width, int depth) => CountHashes.CountCounters(width, depth) + ((long)Math.Min(depth, MaxGroupRows) * CountGroups(width) * GroupWords);
 
