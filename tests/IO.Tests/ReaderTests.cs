@@ -44,6 +44,10 @@ public class ReaderTests
     [InlineData("% bip unweighted\n% 2 1 2\n1 1\n1 2\n")]
     [InlineData("*Network n\n*Vertices 3\n1 \"a *b\"\n*Matrix\n0 1 0\n0 0 2.5\n0 0 0\n")]
     [InlineData("%%MatrixMarket matrix coordinate real general\n3 3 4\n1 2 1\n2 1 1\n3 2 -2\n1 3 0\n")]
+    [InlineData("1e+05 1.2e+07\n100000 5\n")]
+    [InlineData("\"a \\\"x\\\" y\" b\nb \"a \\\"x\\\" z\"\n")]
+    [InlineData("\"C:\\\",\"D:\\\"\n\"D:\\\",\"E:\\\"\n")]
+    [InlineData("\"a \"\"x\"\"\",b\nc,a \"x\"\n")]
     public void APathOfThreeVerticesIsFoundInAnyLayout(string text)
     {
         Graph path = GraphFile.Read(new MemoryStream(Encoding.UTF8.GetBytes(text)), "g");
@@ -83,6 +87,7 @@ public class ReaderTests
     [InlineData("*Vertices 2\n*Edges\n1 3\n", 3, "from 1 to 2")]
     [InlineData("%%MatrixMarket matrix array real general\n2000000000 2000000000\n", 2, "row count")]
     [InlineData("%%MatrixMarket matrix array real general\n1 1\nNaN\n", 3, "finite")]
+    [InlineData("1 2\n2 3\n3 1.2346e+05\n", 3, "whole number")]
     public void FaultsAreGivenWithTheirLine(string text, int line, string cause)
     {
         DataFormatException error = Assert.Throws<DataFormatException>(() => GraphFile.Read(new MemoryStream(Encoding.UTF8.GetBytes(text)), "g"));

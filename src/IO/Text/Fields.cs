@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Text;
 
 namespace RandSimd.IO;
 
@@ -28,10 +29,17 @@ internal ref struct Fields(Source source, ReadOnlySpan<byte> text, long line, by
     {
         ReadOnlySpan<byte> rest = Rest.TrimStart(separator == '\t' ? " "u8 : Blanks);
         int quoted = 0;
+        bool escaped = false;
         Column++;
         while (quoted < rest.Length && rest[quoted] == '"')
         {
             int close = rest[(quoted + 1)..].IndexOf((byte)'"');
+            if (quoted == 0 && close > 0 && rest[close] == '\\' && LengthWithEscapes(rest) is > 0 and var whole)
+            {
+                (quoted, escaped) = (whole, true);
+                break;
+            }
+
             quoted += close >= 0 ? close + 2 : throw Error($"a quote is not closed.");
         }
 
@@ -39,7 +47,7 @@ internal ref struct Fields(Source source, ReadOnlySpan<byte> text, long line, by
         Rest = length < 0 ? default : rest[(quoted + length + 1)..];
         ReadOnlySpan<byte> field = (length < 0 ? rest : rest[..(quoted + length)]).TrimEnd(Rest.IsEmpty && separator == 0 ? " \t,;"u8 : Blanks);
         WasQuoted = quoted > 0 && quoted == field.Length;
-        return WasQuoted ? field[1..^1] : field;
+        return !WasQuoted ? field : field[1..^1].Contains((byte)'"') ? Unescape(field[1..^1], escaped) : field[1..^1];
     }
 
     public string Word() => TextDecoder.Show(Next()).ToLowerInvariant();
@@ -91,6 +99,21 @@ internal ref struct Fields(Source source, ReadOnlySpan<byte> text, long line, by
     }
 
     public readonly DataFormatException Error(FormattableString cause) => source.Error(cause, line, Column);
+
+    private static byte[] Unescape(ReadOnlySpan<byte> text, bool escaped) =>
+        Encoding.UTF8.GetBytes(Encoding.UTF8.GetString(text).Replace(escaped ? "\\\"" : "\"\"", "\"", StringComparison.Ordinal));
+
+    /// <summary>The length of a quoted field whose inner quotes follow a backslash, as R's write.table has them; 0 if it does not end as such a field would.</summary>
+    private readonly int LengthWithEscapes(ReadOnlySpan<byte> text)
+    {
+        int close = 1;
+        while (close < text.Length && (text[close] != '"' || text[close - 1] == '\\'))
+        {
+            close++;
+        }
+
+        return close < text.Length && (close + 1 == text.Length || (separator == 0 ? Blanks.Contains(text[close + 1]) : text[close + 1] == separator)) ? close + 1 : 0;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool TryEndField(int length)

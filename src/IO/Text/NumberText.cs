@@ -10,7 +10,7 @@ internal static class NumberText
 
     public static string PrecisionName<T>() => typeof(T) == typeof(float) ? "single" : "double";
 
-    /// <summary>A whole number, also as programs write one that they held in floating point: 7.0 or 7.000e+00.</summary>
+    /// <summary>A whole number, also as programs write one that they held in floating point: 7.0, 7.000e+00 or R's 1e+05.</summary>
     public static bool TryInteger(ReadOnlySpan<byte> field, out long value)
     {
         if (long.TryParse(field, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out value))
@@ -18,10 +18,11 @@ internal static class NumberText
             return true;
         }
 
-        // A spreadsheet's 1.23457E+11 has lost digits, so a mantissa must show all of them.
+        // A spreadsheet's 1.23457E+11 has lost digits, so a mantissa must show all of them, or be as short as R's for a round number.
         int point = field.IndexOf((byte)'.'), exponent = field.IndexOfAny("eE"u8);
-        bool whole = point > 0 && TryParse(field, decimalComma: false, out double number) && double.IsInteger(number) && Math.Abs(number) < 1L << 53
-            && (exponent < 0 ? !field[(point + 1)..].ContainsAnyExcept((byte)'0') : Math.Abs(number) < Math.Pow(10, exponent - point)) && (value = (long)number) == number;
+        bool round = exponent is >= 1 and <= 5 && field[exponent..] is [(byte)'e', (byte)'+', _, _];
+        bool whole = (point > 0 || round) && TryParse(field, decimalComma: false, out double number) && double.IsInteger(number) && Math.Abs(number) < 1L << 53
+            && (exponent < 0 ? !field[(point + 1)..].ContainsAnyExcept((byte)'0') : round || Math.Abs(number) < Math.Pow(10, exponent - point)) && (value = (long)number) == number;
         return whole;
     }
 
