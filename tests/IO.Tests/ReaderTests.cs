@@ -1,3 +1,4 @@
+using System.Formats.Tar;
 using System.IO.Compression;
 using System.Text;
 using System.Text.Json;
@@ -55,6 +56,19 @@ public class ReaderTests
     }
 
     [Fact]
+    public void ATarArchiveIsRefusedByName()
+    {
+        using var archive = new MemoryStream();
+        using (var tar = new TarWriter(archive, leaveOpen: true))
+        {
+            tar.WriteEntry(new UstarTarEntry(TarEntryType.RegularFile, "a/a.mtx"));
+        }
+
+        archive.Position = 0;
+        Assert.Contains("tar archive", Assert.Throws<DataFormatException>(() => MatrixFile.Read<double>(archive, "m")).Message);
+    }
+
+    [Fact]
     public void AGzipCutShortIsRefused()
     {
         using var packed = new MemoryStream();
@@ -88,6 +102,12 @@ public class ReaderTests
     [InlineData("%%MatrixMarket matrix array real general\n2000000000 2000000000\n", 2, "row count")]
     [InlineData("%%MatrixMarket matrix array real general\n1 1\nNaN\n", 3, "finite")]
     [InlineData("1 2\n2 3\n3 1.2346e+05\n", 3, "whole number")]
+    [InlineData("c a path\np edge 3 2\ne 1 2\ne 2 3\n", 0, "DIMACS")]
+    [InlineData("Title\n 3 1 1 1\nRUA  2 2 1 0\n(26I3) (26I3) (3E25.16)\n 1 2 2\n", 0, "Boeing")]
+    [InlineData("{\"nodes\": [1, 2], \"links\": []}", 0, "JSON")]
+    [InlineData("Creator \"x\"\ngraph\n[\n  directed 0\n]\n", 0, "GML")]
+    [InlineData("graph {\n  0 -- 1;\n}\n", 0, "DOT")]
+    [InlineData("<?xml version=\"1.0\"?>\n<graphml>\n", 0, "GraphML")]
     public void FaultsAreGivenWithTheirLine(string text, int line, string cause)
     {
         DataFormatException error = Assert.Throws<DataFormatException>(() => GraphFile.Read(new MemoryStream(Encoding.UTF8.GetBytes(text)), "g"));

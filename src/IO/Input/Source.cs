@@ -65,6 +65,12 @@ internal sealed class Source : IDisposable
             throw Error($"this is a binary file, {kind}, where text is needed. Save it as CSV or plain text, or unpack it.");
         }
 
+        // SuiteSparse and KONECT hand out tar archives.
+        if (Bytes.Peek(262) is { Length: 262 } block && block.EndsWith("\0ustar"u8))
+        {
+            throw Error($"this is a tar archive. Unpack it, and give the file within.");
+        }
+
         (int mark, Encoding? wide) = Bytes.Peek(4) switch
         {
             [0xEF, 0xBB, 0xBF, ..] => (3, null),

@@ -36,7 +36,9 @@ internal sealed class NpzReader(Source source, ZipArchive archive)
         {
             return archive.Entries is [{ FullName: [.. var name, '.', 'n', 'p', 'y'] }]
                 ? Use(name, array => array.ReadMatrix<T>())
-                : throw source.Error($"this is a spreadsheet or another binary zip archive, not a SciPy sparse matrix or a single NumPy array. Save a spreadsheet as CSV.");
+                : archive.Entries.Count > 1 && archive.Entries.All(entry => entry.FullName.EndsWith(".npy", StringComparison.Ordinal))
+                ? throw source.Error($"the archive holds {archive.Entries.Count} NumPy arrays. Save the one to be read by itself.")
+                : throw source.Error($"this is a spreadsheet or another binary zip archive, not a SciPy sparse matrix or a single NumPy array. Save a spreadsheet as CSV, and unpack an archive.");
         }
 
         string format = Use("format", array => array.ReadText());

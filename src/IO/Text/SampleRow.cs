@@ -37,6 +37,7 @@ internal sealed class SampleRow
         }
 
         Line[] all = source.Lines.Peek(Count), lines = Array.FindAll(all, line => line.HasData);
+        OtherFormats.Refuse(source, all);
         return lines.Length > 0 ? (lines, separator) : throw source.Error($"the file is empty{(all.Length > 0 ? ", but for comments" : "")}.");
     }
 
