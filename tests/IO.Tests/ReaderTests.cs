@@ -49,6 +49,9 @@ public class ReaderTests
     [InlineData("\"a \\\"x\\\" y\" b\nb \"a \\\"x\\\" z\"\n")]
     [InlineData("\"C:\\\",\"D:\\\"\n\"D:\\\",\"E:\\\"\n")]
     [InlineData("\"a \"\"x\"\"\",b\nc,a \"x\"\n")]
+    [InlineData("*Vertices 3 1\n*Matrix\n1 1\n")]
+    [InlineData("*Vertices 3\n*Arcs\n1: 1 2 1\n2: 2 3 1\n")]
+    [InlineData("*Network n\n*Vertices 3\n*Edges\n1 2\n2 3\n*Partition p\n*Vertices 3\n1\n1\n2\n*Vector v\n*Vertices 3\n0.5\n1\n2\n")]
     public void APathOfThreeVerticesIsFoundInAnyLayout(string text)
     {
         Graph path = GraphFile.Read(new MemoryStream(Encoding.UTF8.GetBytes(text)), "g");
@@ -108,6 +111,7 @@ public class ReaderTests
     [InlineData("Creator \"x\"\ngraph\n[\n  directed 0\n]\n", 0, "GML")]
     [InlineData("graph {\n  0 -- 1;\n}\n", 0, "DOT")]
     [InlineData("<?xml version=\"1.0\"?>\n<graphml>\n", 0, "GraphML")]
+    [InlineData("*Vertices 2\n*Edges\n1 2\n*Partition p\n*Vertices 2\n1\n1\n*Network b\n*Vertices 2\n", 9, "second network")]
     public void FaultsAreGivenWithTheirLine(string text, int line, string cause)
     {
         DataFormatException error = Assert.Throws<DataFormatException>(() => GraphFile.Read(new MemoryStream(Encoding.UTF8.GetBytes(text)), "g"));
