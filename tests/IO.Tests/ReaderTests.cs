@@ -71,6 +71,25 @@ public class ReaderTests
         Assert.Contains("tar archive", Assert.Throws<DataFormatException>(() => MatrixFile.Read<double>(archive, "m")).Message);
     }
 
+    [Theory]
+    [InlineData("#a, 5\nb, -2\n", false)]
+    [InlineData("sep=;\n#a;5.0\nb;-2.0\n", false)]
+    [InlineData("# counts\n# of words\n#a\t5\nb -2\n", false)]
+    [InlineData("key,count\n#a,5\nb,-2\n", true)]
+    [InlineData("#key,count\n#a,5\nb,-2\n", true)]
+    public void WeightedKeysAreFoundInAnyLayout(string text, bool hasHeader)
+    {
+        using Source source = Source.Over(new MemoryStream(Encoding.UTF8.GetBytes(text)), "k", null);
+        var reader = new WeightedKeyReader(source, hasHeader);
+        var found = new List<(string, long)>();
+        while (reader.Next(out ReadOnlySpan<byte> key, out long delta))
+        {
+            found.Add((Encoding.UTF8.GetString(key), delta));
+        }
+
+        Assert.Equal([("#a", 5), ("b", -2)], found);
+    }
+
     [Fact]
     public void AGzipCutShortIsRefused()
     {

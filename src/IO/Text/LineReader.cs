@@ -34,15 +34,15 @@ internal sealed class LineReader(Source source, InputBuffer input)
     /// <summary>Spreadsheets save an empty row so.</summary>
     public static bool IsOnlySeparators(ReadOnlySpan<byte> line) => (uint)(line[0] - '0') > 9 && !line.ContainsAnyExcept(" \t,;"u8);
 
-    /// <summary>The lines up to the given number that have data, comments among them. They are still to be read.</summary>
-    public Line[] Peek(int dataLines)
+    /// <summary>The lines up to the given number that have data, comments among them, which count too if they <paramref name="mayBeData"/>. They are still to be read.</summary>
+    public Line[] Peek(int dataLines, bool mayBeData = false)
     {
         long bytes = _ahead.Sum(line => (long)line.Text.Length);
-        for (int found = _ahead.Count(line => line.HasData); found < dataLines && (bytes < MaxSampleBytes || found < 3) && TryReadLine(out ReadOnlySpan<byte> text, out long number);)
+        for (int found = _ahead.Count(line => mayBeData || line.HasData); found < dataLines && (bytes < MaxSampleBytes || found < 3) && TryReadLine(out ReadOnlySpan<byte> text, out long number);)
         {
             var line = new Line(text.ToArray(), number);
             _ahead.Enqueue(line);
-            (found, bytes) = (found + (line.HasData ? 1 : 0), bytes + text.Length);
+            (found, bytes) = (found + (mayBeData || line.HasData ? 1 : 0), bytes + text.Length);
         }
 
         return [.. _ahead];

@@ -26,16 +26,23 @@ internal sealed class SampleRow
     /// <summary>The empty cells that were left out.</summary>
     public int Trailing { get; private set; }
 
-    /// <summary>The lines with data at the start of the file. A spreadsheet's first line "sep=;" is consumed, and its separator returned, unless the options give one.</summary>
-    public static (Line[] Lines, byte? Separator) Take(Source source)
+    /// <summary>The separator that the options give, or else a spreadsheet's first line "sep=;", which is consumed.</summary>
+    public static byte? TakeSeparator(Source source)
     {
         byte? separator = source.Options.Separator is { } given ? (byte)(given == ' ' ? 0 : given) : null;
-        if (source.Lines.Peek(1) is [{ Text: [(byte)'s', (byte)'e', (byte)'p', (byte)'=', var declared] }, ..])
+        if (source.Lines.Peek(1, mayBeData: true) is [{ Text: [(byte)'s', (byte)'e', (byte)'p', (byte)'=', var declared] }, ..])
         {
             source.Lines.Next(out _);
             separator ??= declared == ' ' ? (byte)0 : declared;
         }
 
+        return separator;
+    }
+
+    /// <summary>The lines with data at the start of the file, and the separator if one is given.</summary>
+    public static (Line[] Lines, byte? Separator) Take(Source source)
+    {
+        byte? separator = TakeSeparator(source);
         Line[] all = source.Lines.Peek(Count), lines = Array.FindAll(all, line => line.HasData);
         OtherFormats.Refuse(source, all);
         return lines.Length > 0 ? (lines, separator) : throw source.Error($"the file is empty{(all.Length > 0 ? ", but for comments" : "")}.");
@@ -63,6 +70,12 @@ internal sealed class SampleRow
         row.Trailing = separator == 0 ? 0 : line.Text.Length - line.Text.AsSpan().TrimEnd(separator).Length;
         return row;
     }
+
+    /// <summary>Whether the comment just above names this row's columns, as SNAP and NumPy write a header. A header that the options promise is then no line of data.</summary>
+    public bool IsUnderCommentedHeader(Source source, byte separator) =>
+        source.Lines.Peek(0).LastOrDefault(line => line.Number < Number) is { IsComment: true } comment
+        && Split(source, comment with { Text = comment.Text.AsSpan().TrimStart("#% "u8).ToArray() }, separator) is var names
+        && names.Width == Width && names.CountOf(CellKind.Number) == 0;
 
     public int CountOf(CellKind kind, int from = 0) => Cells.Skip(from).Count(cell => cell.Kind == kind);
 

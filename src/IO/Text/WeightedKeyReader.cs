@@ -1,19 +1,42 @@
+using System.Text;
+
 namespace RandSimd.IO;
 
 /// <summary>Lines of KEY DELTA, between blanks, a tab, a comma or a semicolon. A key may start like a comment, as a hashtag does.</summary>
 internal sealed class WeightedKeyReader
 {
+    // Blanks come last, so that "a, 5" has the key "a".
+    private static readonly byte[] Separators = [.. "\t,;\0"u8];
+
     private readonly Source _source;
+    private long _comments;
 
     public WeightedKeyReader(Source source, bool hasHeader)
     {
         _source = source;
-        Line[] lines = source.Lines.Peek(2);
-        source.Lines.Separator = "\t\0,;"u8.ToArray().MaxBy(separator => lines.Count(line => SampleRow.Split(source, line, separator) is { Width: 2 } row && row.Integer(1) is not null));
-        source.Lines.Separator = source.Lines.Separator == '\t' && !lines.Any(line => line.Text.Contains((byte)'\t')) ? (byte)0 : source.Lines.Separator;
-        if (hasHeader)
+        byte? given = SampleRow.TakeSeparator(source);
+        Line[] lines = source.Lines.Peek(SampleRow.Count, mayBeData: true);
+        byte separator = source.Lines.Separator = given ?? FindSeparator(source, lines);
+        if (Array.Find(lines, line => line.HasData || IsKeyed(new Fields(source, line.Text, line.Number, separator))) is not { } first)
         {
-            source.Lines.NextData(out _);
+            if (hasHeader)
+            {
+                source.Lines.NextData(out _);
+            }
+
+            return;
+        }
+
+        SampleRow top = SampleRow.Split(source, first, separator);
+        if (!hasHeader && top.Width == 2 && top.Is(0, CellKind.Text) && top.Is(1, CellKind.Text))
+        {
+            throw source.Error($"the delta '{TextDecoder.Show(Encoding.UTF8.GetBytes(top.Cells[1].Text))}' is not a whole number. If this line names the columns, say so with --header.", top.Number, 2);
+        }
+
+        bool skips = hasHeader && !(top.Is(1, CellKind.Number) && top.IsUnderCommentedHeader(source, separator));
+        while (skips && source.Lines.Number < first.Number)
+        {
+            source.Lines.Next(out _);
         }
     }
 
@@ -25,6 +48,7 @@ internal sealed class WeightedKeyReader
             ReadOnlySpan<byte> line = fields.Rest.TrimStart(" \t"u8);
             if (LineReader.IsOnlySeparators(line) || (LineReader.IsComment(line) && !IsKeyed(fields)))
             {
+                _comments += LineReader.IsComment(line) && SampleRow.Split(_source, new Line(line.ToArray(), 0), _source.Lines.Separator) is { Width: 2 } row && row.Integer(1) is not null ? 1 : 0;
                 continue;
             }
 
@@ -34,10 +58,22 @@ internal sealed class WeightedKeyReader
             return true;
         }
 
+        if (_comments > 0)
+        {
+            _source.Note($"skipped {_comments} lines as comments, though they end in a number; put a key such as # in quotes.");
+        }
+
         key = default;
         delta = 0;
         return false;
     }
+
+    /// <summary>The one that gives the most keys with a number; failing that, the one that splits the most lines, so that the fault is shown where it is.</summary>
+    private static byte FindSeparator(Source source, Line[] lines) => Separators.Where(s => s == 0 || lines.Any(line => line.Text.Contains(s))).MaxBy(s =>
+    {
+        SampleRow[] rows = Array.ConvertAll(lines, line => SampleRow.Split(source, line, s));
+        return (rows.Count(row => row.Width == 2 && row.Is(1, CellKind.Number)), rows.Count(row => row.Width > 1));
+    });
 
     private static bool IsKeyed(Fields fields) => !fields.Rest.Contains((byte)'"') && fields.Next() is [_, not (byte)' ', ..] && NumberText.TryInteger(fields.Next(), out _) && fields.IsAtEnd;
 }
