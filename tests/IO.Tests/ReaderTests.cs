@@ -52,6 +52,17 @@ public class ReaderTests
     [InlineData("*Vertices 3 1\n*Matrix\n1 1\n")]
     [InlineData("*Vertices 3\n*Arcs\n1: 1 2 1\n2: 2 3 1\n")]
     [InlineData("*Network n\n*Vertices 3\n*Edges\n1 2\n2 3\n*Partition p\n*Vertices 3\n1\n1\n2\n*Vector v\n*Vertices 3\n0.5\n1\n2\n")]
+    [InlineData("a b {'weight': 3, 'color': 'red'}\nb c {'weight': 1, 'color': 'blue'}\n")]
+    [InlineData("\"V1\",\"V2\"\n\"Valjean\",\"Javert\"\n\"Javert\",\"Fantine\"\n")]
+    [InlineData("from to\n1 x y\n2 y z\n")]
+    [InlineData("from to\n1 2 9\n2 3 9\n")]
+    [InlineData("\"from\" \"to\"\n\"4\" 5 6\n\"9\" 6 7\n")]
+    [InlineData("\"1\" 5 6\n\"2\" 6 7\n")]
+    [InlineData("Unnamed: 0,a,b\n0,5,6\n1,6,7\n")]
+    [InlineData("0,1\nx,y\ny,z\n")]
+    [InlineData("1,2,x;y\n2,3,x;z\n")]
+    [InlineData("a -> b\nb -> c\n")]
+    [InlineData("from,to,label\na,b\nb,c,friend\n")]
     public void APathOfThreeVerticesIsFoundInAnyLayout(string text)
     {
         Graph path = GraphFile.Read(new MemoryStream(Encoding.UTF8.GetBytes(text)), "g");
@@ -88,6 +99,17 @@ public class ReaderTests
         }
 
         Assert.Equal([("#a", 5), ("b", -2)], found);
+    }
+
+    [Fact]
+    public void AHeaderInACommentCostsNoEdge() =>
+        Assert.Equal(2, GraphFile.Read(new MemoryStream("# FromNodeId\tToNodeId\n1\t2\n2\t3\n"u8.ToArray()), "g", new() { HasHeader = true }).EdgeCount);
+
+    [Fact]
+    public void RsColumnNamesDoNotMakeATableAGraph()
+    {
+        using Source source = Source.Over(new MemoryStream("\"V1\",\"V2\"\n1.5,2\n3,4\n"u8.ToArray()), "t", null);
+        Assert.False(GraphFile.IsLikely(source));
     }
 
     [Fact]
@@ -131,6 +153,12 @@ public class ReaderTests
     [InlineData("graph {\n  0 -- 1;\n}\n", 0, "DOT")]
     [InlineData("<?xml version=\"1.0\"?>\n<graphml>\n", 0, "GraphML")]
     [InlineData("*Vertices 2\n*Edges\n1 2\n*Partition p\n*Vertices 2\n1\n1\n*Network b\n*Vertices 2\n", 9, "second network")]
+    [InlineData("from,to\nAnn,Bo\nLee, Cy,Bo\nBo,Di\n", 3, "ragged")]
+    [InlineData("Ann Lee Bo Li {}\nBo Li Cy Wu {}\n", 1, "quotes")]
+    [InlineData("1 2 3 4 5\n2 3 4\n3 4\n", 1, "neighbours")]
+    [InlineData("\"\",\"V1\",\"V2\",\"V3\"\n\"1\",0,1,1\n\"2\",1,0,1\n\"3\",1,1,0\n", 0, "--as matrix")]
+    [InlineData("0 2 3 4 5\n2 0 1 1 1\n3 1 0 1 1\n4 1 1 0 1\n5 1 1 1 0\n", 0, "--as matrix")]
+    [InlineData("0,5,6\n1,5,7\n2,5,8\n3,5,9\n4,6,7\n5,6,8\n6,6,9\n7,7,8\n8,7,9\n9,8,9\n", 1, "--row-names")]
     public void FaultsAreGivenWithTheirLine(string text, int line, string cause)
     {
         DataFormatException error = Assert.Throws<DataFormatException>(() => GraphFile.Read(new MemoryStream(Encoding.UTF8.GetBytes(text)), "g"));

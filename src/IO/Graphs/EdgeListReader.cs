@@ -14,6 +14,7 @@ internal static class EdgeListReader
             throw source.Error($"the graph is bipartite and numbers each side from 1, so its vertices cannot be 0 to N − 1.");
         }
 
+        layout.RequireClearEnds();
         layout.NoteGuesses();
         LineReader lines = source.Lines;
         lines.Separator = layout.Separator;
@@ -42,14 +43,21 @@ internal static class EdgeListReader
                 int from = sink.Vertex(ref fields, "first vertex");
                 Skip(ref fields, second - first - 1);
                 sink.Add(from, layout.IsBipartite ? names.Find(-fields.Integer("second vertex", 1, long.MaxValue)) : sink.Vertex(ref fields, "second vertex"), 1);
-                further |= !fields.IsAtEnd;
+                if (!fields.IsAtEnd)
+                {
+                    further = true;
+                    if (names.HasText)
+                    {
+                        layout.RequireWholeNames(fields.Rest, fields.Column);
+                    }
+                }
+
                 edges++;
                 edges += second == 1 && !layout.IsBipartite && layout.Width <= 3 ? ReadPairs(lines, sink, room, further ? weights : default) : 0;
             }
         }
 
-        // A square table of zeros and ones would pass for a list of edges between the vertices 0 and 1.
-        if (edges == 0 || (names.Count is 1 or 2 && edges == layout.Width && edges > 2 && layout.CouldBeTable))
+        if (edges == 0 || layout.IsSquareTable(edges, sink.FixedVertexCount ?? names.Count))
         {
             throw edges == 0 ? source.Error($"the file has no edges.") : source.Error($"this looks like an adjacency matrix, not a list of edges. If it is one, say so with --as matrix.");
         }
@@ -59,6 +67,7 @@ internal static class EdgeListReader
             source.Note($"took '{text}' for a vertex, though the ids start out as numbers.");
         }
 
+        layout.NoteSizeLine(edges, sink.FixedVertexCount ?? names.Count);
         Note(source, layout, further, comments > 0 || (lookAlikes && names.HasText));
         return names.Count;
     }

@@ -71,6 +71,12 @@ internal sealed class SampleRow
         return row;
     }
 
+    /// <summary>Whether the rows' first cells count up by one, from 0 or 1.</summary>
+    public static bool CountUp(IEnumerable<SampleRow> rows) => rows.FirstOrDefault()?.Integer(0) is (0 or 1) and long start && rows.Index().All(row => row.Item.Integer(0) == start + row.Index);
+
+    /// <summary>Whether the rows' first cells all differ, as row names do.</summary>
+    public static bool AreDistinct(IEnumerable<SampleRow> rows) => rows.CountBy(row => row.Cells.FirstOrDefault().Text ?? "").All(name => name.Value == 1);
+
     /// <summary>Whether the comment just above names this row's columns, as SNAP and NumPy write a header. A header that the options promise is then no line of data.</summary>
     public bool IsUnderCommentedHeader(Source source, byte separator) =>
         source.Lines.Peek(0).LastOrDefault(line => line.Number < Number) is { IsComment: true } comment
