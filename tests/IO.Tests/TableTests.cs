@@ -26,6 +26,12 @@ public class TableTests
     [InlineData("country,2019,2020\nCôte d'Ivoire,1.5,2\n#2 Korea,-3,40\n", true)]
     [InlineData("row 1,1.5,2\nrow 2,-3,40\n", true)]
     [InlineData("name\tx\t2020\n\"Lee, B\"\t1.5\t2\nBo\t-3\t40\n", null)]
+    [InlineData("country,1990,2000\nChad,1.5,2\nPeru,-3,40\n", true)]
+    [InlineData("name,0,1\na,1.5,2.0\nb,-3.0,40.0\n", true)]
+    [InlineData(",0,1\n7,1.5,2\n12,-3,40\n", true)]
+    [InlineData("1990 2000\na 1.5 2\nb -3 40\n", true)]
+    [InlineData("\"1\" 1.5 2\n\"2\" -3 40\n", true)]
+    [InlineData("Item 1\t1.5\t2\nItem 2\t-3\t40\n", true)]
     public void TheSameMatrixIsFoundInEveryLayout(string text, bool? notes)
     {
         var noted = new List<string>();
@@ -55,11 +61,38 @@ public class TableTests
     [InlineData("1.200;5\n6,5;7\n", 2, 0, "thousands")]
     [InlineData("a,b,kind\n1,2,setosa\n3,4,setosa\n", 2, 3, "setosa")]
     [InlineData("# nothing\n", 0, 0, "empty")]
+    [InlineData("0\n0.5\n0.25\n", 1, 0, "--no-header")]
+    [InlineData("0,1\n0.1,0.995\n", 1, 0, "--no-header")]
+    [InlineData("a b\n4 1.5 2\n9 3 4\n", 2, 1, "--row-names")]
+    [InlineData("a,b\n12%,1\n13%,2\n", 2, 1, "--row-names")]
+    [InlineData("a,b\n\"1,234.5\",1\n\"2,234.5\",2\n", 2, 1, "--row-names")]
     public void FaultsAreGivenWithTheirPlace(string text, int line, int column, string cause)
     {
         DataFormatException error = Assert.Throws<DataFormatException>(() => Read(text));
         Assert.Equal((line, column), (error.Line, error.Column));
         Assert.Contains(cause, error.Message);
+    }
+
+    [Theory]
+    [InlineData("0\n0.5\n3\n", null, 3, 1)]
+    [InlineData("Adjacency matrix\n0 1 1\n1 0 1\n1 1 0\n", null, 3, 3)]
+    [InlineData("Ann,1950\nBo,1940\n", null, 2, 1)]
+    [InlineData("# a,b\n1,2\n3,4\n", true, 2, 2)]
+    public void DataIsNotTakenForNames(string text, bool? hasHeader, int rows, int columns)
+    {
+        DenseMatrix<double> a = Read(text, new() { HasHeader = hasHeader });
+        Assert.Equal((rows, columns), (a.Rows, a.Columns));
+    }
+
+    [Theory]
+    [InlineData("1\n\n3\n", "line 2")]
+    [InlineData("\"x\"\n1,5\n2,25\n", "--decimal-comma")]
+    [InlineData("sample,400,410\na,0.5,0.25\nb,0.5,0.75\n", "--header")]
+    public void DoubtsAreNoted(string text, string note)
+    {
+        var noted = new List<string>();
+        Read(text, new() { OnNote = noted.Add });
+        Assert.Contains(note, string.Concat(noted));
     }
 
     [Fact]

@@ -1,3 +1,5 @@
+using System.Text.RegularExpressions;
+
 namespace RandSimd.IO;
 
 /// <summary>How a table of numbers is laid out, as its first lines and the options tell.</summary>
@@ -6,7 +8,7 @@ namespace RandSimd.IO;
 /// <param name="HasHeader">Some line above it is a title or a header.</param>
 /// <param name="HasRowNames">The first column is no part of the matrix.</param>
 /// <param name="Width">The cells in a row, its name included.</param>
-internal readonly record struct TableLayout(byte Separator, long FirstLine, bool HasHeader, bool HasRowNames, int Width)
+internal readonly partial record struct TableLayout(byte Separator, long FirstLine, bool HasHeader, bool HasRowNames, int Width)
 {
     private static readonly byte[] Separators = [.. "\t;|,\0"u8];
 
@@ -28,7 +30,8 @@ internal readonly record struct TableLayout(byte Separator, long FirstLine, bool
             throw NoNumbers(source, rows[^1], textNames && rows.Length > 1);
         }
 
-        first += HasNumericHeader(source, rows.AsSpan(first), first > 0 ? rows[first - 1] : null, textNames) ? 1 : 0;
+        bool commented = source.Options.HasHeader == true && first == 0 && rows[0].IsUnderCommentedHeader(source, separator);
+        first += !commented && HasNumericHeader(source, rows[first..], first > 0 ? rows[first - 1] : null, textNames) ? 1 : 0;
         first = source.Options.HasHeader == false ? 0 : first;
         if (first == rows.Length)
         {
@@ -37,15 +40,21 @@ internal readonly record struct TableLayout(byte Separator, long FirstLine, bool
 
         SampleRow? header = first > 0 ? rows[first - 1] : null;
         int width = Math.Max(usual, header?.Width ?? 0) is var full && rows[first].Width + rows[first].Trailing >= full ? Math.Max(full, rows[first].Width) : rows[first].Width;
-        bool rowNames = source.Options.HasRowNames ?? (textNames || (header is not null && LeavesRoomForNames(header, rows[first], width)));
+        bool rowNames = source.Options.HasRowNames ?? HasNames(source, header, rows[first..], width, textNames);
         NoteGuesses(source, header, first, rowNames);
+        if (given is null && separator == ',' && width == 2 && header is { Width: 1, Trailing: 0 } && source.Options.DecimalComma is null && body.All(row => row.Integer(0) is not null && row.Integer(1) >= 0))
+        {
+            source.Note($"took the commas for separators, though the header has none; --decimal-comma says otherwise.");
+        }
+
         return new TableLayout(separator, rows[first].Number, header is not null, rowNames, width);
     }
 
     /// <summary>The numbers that a separator finds in a line, if it finds nothing else but a name.</summary>
     private static int Score(Source source, Line line, byte separator)
     {
-        if (separator != 0 && !line.Text.Contains(separator))
+        // A name before a tab may hold blanks and numbers, as "Item 1" does.
+        if (separator != 0 ? !line.Text.Contains(separator) : line.Text.AsSpan().IndexOf((byte)'\t') is > 0 and var tab && char.IsAsciiLetter((char)line.Text[0]) && !line.Text.AsSpan(tab).Contains((byte)' '))
         {
             return 0;
         }
@@ -62,7 +71,7 @@ internal readonly record struct TableLayout(byte Separator, long FirstLine, bool
     }
 
     /// <summary>Whether the first line that looks like data numbers the columns instead, as pandas does for a plain array.</summary>
-    private static bool HasNumericHeader(Source source, ReadOnlySpan<SampleRow> rows, SampleRow? above, bool textNames)
+    private static bool HasNumericHeader(Source source, SampleRow[] rows, SampleRow? above, bool textNames)
     {
         SampleRow top = rows[0];
         bool headed = above is not null && above.Width >= top.Width - 1 && above.Width > 1;
@@ -76,35 +85,62 @@ internal readonly record struct TableLayout(byte Separator, long FirstLine, bool
         int from = corner || textNames ? 1 : 0;
         bool counts = top.Integer(from) is { } start && Enumerable.Range(from, top.Width - from).All(j => top.Integer(j) == start + j - from);
         bool quoted = top.Cells.All(cell => cell.Quoted) && !next.Cells[^1].Quoted;
-        if (quoted || (corner && next.Cells[0].Text != "" && (textNames || (counts && next.Integer(0) is 0 or 1))))
+        bool noCorner = textNames && top.Is(0, CellKind.Number) && top.Width == next.Width - 1;
+        if (quoted || noCorner || (corner && next.Cells[0].Text != "" && (textNames || (counts && (next.Integer(0) is 0 or 1 || (top.Width > 2 && top.Integer(1) == 0))))))
         {
             return true;
         }
 
         bool fractions = Enumerable.Range(from, Math.Max(next.Width - from, 0)).All(j => next.Integer(j) is null), goesOn = next.Integer(from) == top.Integer(top.Width - 1) + 1;
-        bool fromZero = counts && top.Integer(from) == 0 && from == 0, years = counts && textNames && top.Integer(from) is > 1500 and < 2200;
-        if ((fromZero && fractions) || years)
+        bool fromZero = counts && top.Integer(from) == 0 && (from == 0 || textNames), rises = Enumerable.Range(from + 1, Math.Max(top.Width - from - 1, 0)).All(j => top.Integer(j) > top.Integer(j - 1));
+        bool years = rises && textNames && IsYears(top) && !rows[1..].All(IsYears);
+
+        // pandas writes 3.0 in a column of fractions, so a bare 3 there shows another writer. A first "0" or "0,1" is common in data.
+        bool floats = fromZero && fractions && rows[1..].All(row => Enumerable.Range(from, top.Width - from).All(j => row.Integer(j) is null));
+        if (years || (floats && (top.Width - from > 2 || (top.Width - from == 2 && rows.Any(row => row.Cells.Exists(cell => cell.Text.EndsWith(".0", StringComparison.Ordinal)))))))
         {
             return true;
         }
 
-        if (fromZero && !goesOn && top.Width >= 5)
+        if (floats || (fromZero && !goesOn && top.Width - from >= 5))
         {
             throw source.Error($"this line may number the columns or be data. Say which with --header or --no-header.", top.Number);
         }
 
-        if (fromZero && top.Width > 1)
+        if (fromZero || (textNames && rises && top.Width > 2))
         {
             source.Note($"took line {top.Number} for data; --header says otherwise.");
         }
 
         return false;
+
+        static bool IsYears(SampleRow row) => row.Width > 1 && Enumerable.Range(1, row.Width - 1).All(j => row.Integer(j) is > 1500 and < 2200);
     }
 
-    /// <summary>R and pandas leave the corner empty, and R's write.table leaves it out.</summary>
-    private static bool LeavesRoomForNames(SampleRow header, SampleRow data, int width) => width > 1 && (
-        (header.Width == width && header.Cells[0].Text is "" or "Unnamed: 0")
-        || (header.Width == width - 1 && (data.Cells is [{ Quoted: true }, .., { Quoted: false }] || (header.Width > 1 && header.Trailing == 0 && data.Integer(0) is 0 or 1))));
+    /// <summary>R and pandas leave the corner empty, and R's write.table leaves it out. R quotes row names, but no number.</summary>
+    private static bool HasNames(Source source, SampleRow? header, SampleRow[] data, int width, bool textNames)
+    {
+        bool quoted = data[0].Cells is [{ Quoted: true }, .., { Quoted: false }], noCorner = header?.Width == width - 1;
+        if (width > 1 && ((header?.Width == width && header.Cells[0].Text is "" or "Unnamed: 0") || (quoted && (noCorner || (header is null && SampleRow.CountUp(data))))))
+        {
+            return true;
+        }
+
+        if (textNames && data.All(row => row.Width > 0 && (!row.Is(0, CellKind.Text) || DressedNumber().IsMatch(row.Cells[0].Text))) && Array.Find(data, row => row.Is(0, CellKind.Text)) is { } dressed)
+        {
+            throw source.Error($"the cell '{TextDecoder.Show(System.Text.Encoding.UTF8.GetBytes(dressed.Cells[0].Text))}' is not a plain number. If the first column names the rows, say so with --row-names.", dressed.Number, 1);
+        }
+
+        // A title may have one word less than the table has columns by chance.
+        bool numbered = noCorner && header is { Width: > 1, Trailing: 0 } && data.All(row => row.Integer(0) >= 0) && SampleRow.AreDistinct(data);
+        return numbered && !SampleRow.CountUp(data)
+            ? throw source.Error($"the first column may name the rows or be data. Say which with --row-names or --no-row-names.", data[0].Number, 1)
+            : textNames || numbered;
+    }
+
+    /// <summary>A value as a spreadsheet shows it: a percentage, money, thousands set apart, or a truth value.</summary>
+    [GeneratedRegex(@"^([-+]?([0-9.,]+\s?[%€]|[$€£]\s?[0-9.,]+|[0-9]{1,3}((,[0-9]{3})+(\.[0-9]+)?|([.\s][0-9]{3})+,[0-9]+))|True|False|TRUE|FALSE)$")]
+    private static partial Regex DressedNumber();
 
     private static DataFormatException NoNumbers(Source source, SampleRow last, bool textNames)
     {

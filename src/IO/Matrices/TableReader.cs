@@ -29,9 +29,10 @@ internal sealed class TableReader<T>
         LineReader lines = _source.Lines;
         lines.Separator = _layout.Separator;
         int columns = _layout.Width - (_layout.HasRowNames ? 1 : 0), rows = 0;
-        long emptyRow = 0, comments = 0;
-        while (lines.Next(out Fields fields))
+        long emptyRow = 0, comments = 0, blankLine = 0;
+        for (long last = 0; lines.Next(out Fields fields); last = lines.Number)
         {
+            blankLine = blankLine == 0 && rows > 0 && lines.Number > last + 1 ? last + 1 : blankLine;
             if (LineReader.IsComment(fields.Rest) && !IsData(fields.Rest, lines.Number))
             {
                 comments += lines.Number > _layout.FirstLine ? 1 : 0;
@@ -52,6 +53,11 @@ internal sealed class TableReader<T>
         if (comments > 0)
         {
             _source.Note($"skipped {comments} comment lines among the data.");
+        }
+
+        if (blankLine > 0 && _layout.Width == 1)
+        {
+            _source.Note($"skipped blank lines from line {blankLine} on; in a single column they may be empty cells.");
         }
 
         return columns > 0 ? new DenseMatrix<T>(rows, columns, values.Items.ToArray()) : throw _source.Error($"there is no column but the row names.");
@@ -96,13 +102,15 @@ internal sealed class TableReader<T>
     {
         bool ended = fields.Rest.IsEmpty && !endsInSeparator;
         ReadOnlySpan<byte> cell = fields.Next();
+        bool mayBeHeader = line == _layout.FirstLine && !_layout.HasHeader && _source.Options.HasHeader is null;
         if (cell.IsEmpty)
         {
-            throw ended ? fields.Error($"the row is ragged: it has {fields.Column - 1} cells, where the first has {_layout.Width}.") : fields.Error($"the cell is empty.");
+            throw ended ? fields.Error($"the row is ragged: it has {fields.Column - 1} cells, where the first has {_layout.Width}.")
+                : fields.Error($"the cell is empty.{(mayBeHeader && fields.Column == 1 ? " If this line names the columns, say so with --header." : "")}");
         }
 
         bool decimalComma = _source.Options.DecimalComma != false;
-        if (line == _layout.FirstLine && !_layout.HasHeader && _source.Options.HasHeader is null && !NumberText.IsMissing(cell) && !NumberText.TryParse(cell, decimalComma, out _))
+        if (mayBeHeader && !NumberText.IsMissing(cell) && !NumberText.TryParse(cell, decimalComma, out _))
         {
             throw fields.Error($"the cell '{TextDecoder.Show(cell)}' is not a number. If this line names the columns, say so with --header.");
         }
