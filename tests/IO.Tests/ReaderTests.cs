@@ -175,6 +175,10 @@ public class ReaderTests
     [InlineData("% bip u\n1 2 0.5\n2 2 1\n")]
     [InlineData("*Vertices 3\n*Arcslist\n1 2 3\n*Matrix\n0 1 0\n0 0 0\n0 0 0\n")]
     [InlineData("\u0093NUMPY\u0001\0\u0036\0{'descr':'|u1','fortran_order':True,'shape':(2,2),}  \n\u0001\u0002\u0003\u0004")]
+    [InlineData("\"from\" \"to\"\n\"1\" \"a \\\"x\\\"\" 1e+05\n\"2\" b c\n")]
+    [InlineData("a b {'w': 1, 'c': 2}\nb c {}\n")]
+    [InlineData("a b\n1 0.5 2\n2 3 4\n")]
+    [InlineData("*Vertices 3 1\n*Matrix\n1 1\n*Arcs\n1: 1 2\n*Vector v\n*Vertices 3\n1\n")]
     public void AMutatedFileGivesAResultOrTheFormatError(string text) => Mutations.AssertSafe(Encoding.Latin1.GetBytes(text));
 
     [Theory]
