@@ -88,6 +88,7 @@ public class ReaderTests
     [InlineData("# counts\n# of words\n#a\t5\nb -2\n", false)]
     [InlineData("key,count\n#a,5\nb,-2\n", true)]
     [InlineData("#key,count\n#a,5\nb,-2\n", true)]
+    [InlineData("#a\t5\n\t\nb\t-2\n", false)]
     public void WeightedKeysAreFoundInAnyLayout(string text, bool hasHeader)
     {
         using Source source = Source.Over(new MemoryStream(Encoding.UTF8.GetBytes(text)), "k", null);

@@ -32,6 +32,7 @@ public class TableTests
     [InlineData("1990 2000\na 1.5 2\nb -3 40\n", true)]
     [InlineData("\"1\" 1.5 2\n\"2\" -3 40\n", true)]
     [InlineData("Item 1\t1.5\t2\nItem 2\t-3\t40\n", true)]
+    [InlineData("|\n1.5|2\n-3|40\n|\n", false)]
     public void TheSameMatrixIsFoundInEveryLayout(string text, bool? notes)
     {
         var noted = new List<string>();

@@ -32,7 +32,7 @@ internal sealed class LineReader(Source source, InputBuffer input)
     public static bool IsComment(ReadOnlySpan<byte> line) => line[0] <= '%' && line.TrimStart(" \t"u8) is [(byte)'#' or (byte)'%', ..];
 
     /// <summary>Spreadsheets save an empty row so.</summary>
-    public static bool IsOnlySeparators(ReadOnlySpan<byte> line) => (uint)(line[0] - '0') > 9 && !line.ContainsAnyExcept(" \t,;"u8);
+    public static bool IsOnlySeparators(ReadOnlySpan<byte> line) => (uint)(line[0] - '0') > 9 && !line.ContainsAnyExcept(" \t,;|"u8);
 
     /// <summary>The lines up to the given number that have data, comments among them, which count too if they <paramref name="mayBeData"/>. They are still to be read.</summary>
     public Line[] Peek(int dataLines, bool mayBeData = false)

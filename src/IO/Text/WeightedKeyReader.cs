@@ -45,7 +45,7 @@ internal sealed class WeightedKeyReader
     {
         while (_source.Lines.Next(out Fields fields))
         {
-            ReadOnlySpan<byte> line = fields.Rest.TrimStart(" \t"u8);
+            ReadOnlySpan<byte> line = fields.Rest;
             if (LineReader.IsOnlySeparators(line) || (LineReader.IsComment(line) && !IsKeyed(fields)))
             {
                 _comments += LineReader.IsComment(line) && SampleRow.Split(_source, new Line(line.ToArray(), 0), _source.Lines.Separator) is { Width: 2 } row && row.Integer(1) is not null ? 1 : 0;
