@@ -103,6 +103,13 @@ public class ReaderTests
     }
 
     [Fact]
+    public void ADeltaWithAPointBetweenThousandsIsRefused()
+    {
+        using Source source = Source.Over(new MemoryStream("a;5.000\n"u8.ToArray()), "k", null);
+        Assert.Contains("thousands", Assert.Throws<DataFormatException>(() => new WeightedKeyReader(source, false).Next(out _, out _)).Message);
+    }
+
+    [Fact]
     public void AHeaderInACommentCostsNoEdge() =>
         Assert.Equal(2, GraphFile.Read(new MemoryStream("# FromNodeId\tToNodeId\n1\t2\n2\t3\n"u8.ToArray()), "g", new() { HasHeader = true }).EdgeCount);
 

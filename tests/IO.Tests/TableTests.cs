@@ -67,6 +67,7 @@ public class TableTests
     [InlineData("a b\n4 1.5 2\n9 3 4\n", 2, 1, "--row-names")]
     [InlineData("a,b\n12%,1\n13%,2\n", 2, 1, "--row-names")]
     [InlineData("a,b\n\"1,234.5\",1\n\"2,234.5\",2\n", 2, 1, "--row-names")]
+    [InlineData("a;b\n567;1.234\n89;12.500\n", 2, 2, "--decimal-point")]
     public void FaultsAreGivenWithTheirPlace(string text, int line, int column, string cause)
     {
         DataFormatException error = Assert.Throws<DataFormatException>(() => Read(text));
@@ -101,6 +102,7 @@ public class TableTests
     {
         Assert.Equal([1.5, 2.5], Read("1,5\n2,5\n", new() { DecimalComma = true }).Values.ToArray());
         Assert.Equal([1.234, 5], Read("1,234\t5\n", new() { DecimalComma = true }).Values.ToArray());
+        Assert.Equal([1.234, 5], Read("1.234;5\n", new() { DecimalComma = false }).Values.ToArray());
         Assert.Equal([4], Read("1,2\n3,4\n", new() { HasHeader = true, HasRowNames = true }).Values.ToArray());
         Assert.Equal([0, 1, 0.5, 2.5], Read("0,1\n0.5,2.5\n", new() { HasHeader = false }).Values.ToArray());
         Assert.Equal([0, 7], Read(",a\n0,7\n", new() { HasRowNames = false }).Values.ToArray());

@@ -41,6 +41,11 @@ internal readonly partial record struct TableLayout(byte Separator, long FirstLi
         SampleRow? header = first > 0 ? rows[first - 1] : null;
         int width = Math.Max(usual, header?.Width ?? 0) is var full && rows[first].Width + rows[first].Trailing >= full ? Math.Max(full, rows[first].Width) : rows[first].Width;
         bool rowNames = source.Options.HasRowNames ?? HasNames(source, header, rows[first..], width, textNames);
+        if (separator == ';' && source.Options.DecimalComma is null)
+        {
+            RequireClearPoints(source, rows[first..], rowNames ? 1 : 0);
+        }
+
         NoteGuesses(source, header, first, rowNames);
         if (given is null && separator == ',' && width == 2 && header is { Width: 1, Trailing: 0 } && source.Options.DecimalComma is null && body.All(row => row.Integer(0) is not null && row.Integer(1) >= 0))
         {
@@ -141,6 +146,17 @@ internal readonly partial record struct TableLayout(byte Separator, long FirstLi
     /// <summary>A value as a spreadsheet shows it: a percentage, money, thousands set apart, or a truth value.</summary>
     [GeneratedRegex(@"^([-+]?([0-9.,]+\s?[%€]|[$€£]\s?[0-9.,]+|[0-9]{1,3}((,[0-9]{3})+(\.[0-9]+)?|([.\s][0-9]{3})+,[0-9]+))|True|False|TRUE|FALSE)$")]
     private static partial Regex DressedNumber();
+
+    /// <summary>Where semicolons separate, a point often marks thousands. Three fixed decimals would leave no number without one.</summary>
+    private static void RequireClearPoints(Source source, SampleRow[] data, int from)
+    {
+        (long Line, int Column, string Text)[] cells = [.. data.SelectMany(row => row.Cells.Select((cell, j) => (row.Number, j + 1, cell.Text)).Skip(from))];
+        (long Line, int Column, string Text)[] marked = Array.FindAll(cells, cell => cell.Text.AsSpan().ContainsAny('.', ','));
+        if (marked.Length > 0 && marked.All(cell => NumberText.MayGroupThousands(System.Text.Encoding.UTF8.GetBytes(cell.Text))) && marked.Length < cells.Length)
+        {
+            throw source.Error($"the points may mark decimals or thousands. If decimals, say so with --decimal-point; if thousands, save the file without them.", marked[0].Line, marked[0].Column);
+        }
+    }
 
     private static DataFormatException NoNumbers(Source source, SampleRow last, bool textNames)
     {

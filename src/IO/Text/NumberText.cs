@@ -40,6 +40,11 @@ internal static class NumberText
         return double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value) && text.AsSpan().ContainsAnyInRange('0', '9');
     }
 
+    /// <summary>Whether a number's point may be one between thousands, as in 12.500.</summary>
+    public static bool MayGroupThousands(ReadOnlySpan<byte> field) =>
+        field.TrimStart("+-"u8) is [>= (byte)'1' and <= (byte)'9', .., (byte)'.', _, _, _] and { Length: <= 7 } number && !number[..^4].ContainsAnyExceptInRange((byte)'0', (byte)'9')
+        && !number[^3..].ContainsAnyExceptInRange((byte)'0', (byte)'9');
+
     /// <summary>Whether a cell stands for a number that is not there, or is not finite: it is then a fault in the data, and no name.</summary>
     public static bool IsMissing(ReadOnlySpan<byte> field) =>
         MissingValues.Contains(TextDecoder.Show(field).ToLowerInvariant()) || field.SequenceEqual("#N/A"u8) || (field is [(byte)'#', >= (byte)'A' and <= (byte)'Z', .., (byte)'!' or (byte)'?'] && !field.Contains((byte)' '));

@@ -53,6 +53,11 @@ internal sealed class WeightedKeyReader
             }
 
             key = fields.Required("key");
+            if (_source.Lines.Separator == ';' && NumberText.MayGroupThousands((fields with { }).Next()))
+            {
+                throw _source.Error($"the point may mark decimals or thousands. Save the deltas without it.", _source.Lines.Number, 2);
+            }
+
             delta = fields.Integer("delta", long.MinValue, long.MaxValue);
             fields.RequireEnd();
             return true;
