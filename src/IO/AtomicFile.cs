@@ -13,9 +13,19 @@ internal static class AtomicFile
         {
             foreach ((string path, Action<Stream> write) in files)
             {
+                if (TryWriteSpecial(path, write))
+                {
+                    continue;
+                }
+
                 string target = Resolve(path), temporary = Path.Combine(Path.GetDirectoryName(target) ?? "", $".{Path.GetRandomFileName()}.tmp");
                 using FileStream stream = Create(temporary, path);
                 written.Add((temporary, target));
+                if (!OperatingSystem.IsWindows() && File.Exists(target))
+                {
+                    File.SetUnixFileMode(stream.SafeFileHandle, File.GetUnixFileMode(target));
+                }
+
                 write(stream);
                 stream.Flush(flushToDisk: true);
             }
@@ -25,6 +35,39 @@ internal static class AtomicFile
         finally
         {
             written.ForEach(file => File.Delete(file.Temporary));
+        }
+    }
+
+    /// <summary>A rename would destroy a pipe or a device. .NET does not tell them from empty files, except that they cannot be truncated.</summary>
+    private static bool TryWriteSpecial(string path, Action<Stream> write)
+    {
+        if (new FileInfo(Resolve(path)) is { Exists: true, Length: > 0 } || !File.Exists(path))
+        {
+            return false;
+        }
+
+        using FileStream? stream = OpenIfSpecial(path);
+        if (stream is not null)
+        {
+            write(stream);
+        }
+
+        return stream is not null;
+    }
+
+    private static FileStream? OpenIfSpecial(string path)
+    {
+        FileStream? stream = null;
+        try
+        {
+            stream = new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite, 1 << 16);
+            stream.SetLength(stream.Length);
+            stream.Dispose();
+            return null;
+        }
+        catch (Exception e) when (e is IOException or NotSupportedException or UnauthorizedAccessException)
+        {
+            return stream;
         }
     }
 

@@ -70,6 +70,13 @@ public class ReaderTests
     }
 
     [Fact]
+    public void AWeightedStarIsNotTakenForNumberedLines()
+    {
+        Graph star = GraphFile.Read(new MemoryStream(Encoding.UTF8.GetBytes(string.Concat(Enumerable.Range(1, 20).Select(i => $"{i} 0 {i % 3}\n")))), "g");
+        Assert.Equal((21, 20), (star.VertexCount, star.EdgeCount));
+    }
+
+    [Fact]
     public void ATarArchiveIsRefusedByName()
     {
         using var archive = new MemoryStream();

@@ -62,7 +62,7 @@ public class TableTests
     [InlineData("1.200;5\n6,5;7\n", 2, 0, "thousands")]
     [InlineData("a,b,kind\n1,2,setosa\n3,4,setosa\n", 2, 3, "setosa")]
     [InlineData("# nothing\n", 0, 0, "empty")]
-    [InlineData("0\n0.5\n0.25\n", 1, 0, "--no-header")]
+    [InlineData("0,1\n0.5,0.5\n0.25,0.75\n", 1, 0, "--no-header")]
     [InlineData("0,1\n0.1,0.995\n", 1, 0, "--no-header")]
     [InlineData("a b\n4 1.5 2\n9 3 4\n", 2, 1, "--row-names")]
     [InlineData("a,b\n12%,1\n13%,2\n", 2, 1, "--row-names")]
@@ -90,6 +90,7 @@ public class TableTests
     [InlineData("1\n\n3\n", "line 2")]
     [InlineData("\"x\"\n1,5\n2,25\n", "--decimal-comma")]
     [InlineData("sample,400,410\na,0.5,0.25\nb,0.5,0.75\n", "--header")]
+    [InlineData("0\n0.5\n0.25\n", "line 1 for data")]
     public void DoubtsAreNoted(string text, string note)
     {
         var noted = new List<string>();

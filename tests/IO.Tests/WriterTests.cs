@@ -40,6 +40,29 @@ public sealed class WriterTests : IDisposable
     }
 
     [Fact]
+    public async Task AFileKeepsItsPermissionsAndAPipeStaysAPipe()
+    {
+        if (OperatingSystem.IsWindows())
+        {
+            Assert.Skip("It needs Unix permissions and pipes.");
+            return;
+        }
+
+        (string file, string pipe) = (_folder.PathOf("a.csv"), _folder.PathOf("pipe.csv"));
+        File.Create(file).Dispose();
+        File.SetUnixFileMode(file, UnixFileMode.UserRead | UnixFileMode.UserWrite);
+        MatrixFile.Write(file, Store(1, 1, [7], sparse: false));
+        Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite, File.GetUnixFileMode(file));
+
+        using var making = Process.Start("mkfifo", [pipe]);
+        await making.WaitForExitAsync(TestContext.Current.CancellationToken);
+        Task<string> received = Task.Run(() => File.ReadAllText(pipe), TestContext.Current.CancellationToken);
+        MatrixFile.Write(pipe, Store(1, 1, [7], sparse: false));
+        Assert.Equal(0, new FileInfo(pipe).Length);
+        Assert.Equal("7", (await received).Trim());
+    }
+
+    [Fact]
     public void NumPyAndSciPyAgreeInBothDirections()
     {
         // The script checks that every file that it finds holds the matrix that its name says, and then writes its own.

@@ -88,6 +88,9 @@ internal sealed class EdgeListLayout
     /// <summary>Whether the first column numbers the lines, and not the steps of a path.</summary>
     private bool CountsLines => SampleRow.CountUp(Data) && !Data.Zip(Data.Skip(1)).All(pair => pair.First.Integer(1) == pair.Second.Integer(0));
 
+    private bool MayNumberLines => !_named && !_hasRowNames && _source.Options.HasRowNames is null && Data.Count() >= MinCounted && CountsLines
+        && Data.All(row => row.Is(1, CellKind.Text) ? row.Is(2, CellKind.Text) : row.Integer(2) is not null) && Data.DistinctBy(row => row.Cells[2].Text).Count() > 1;
+
     /// <summary>A square table would pass for a list of edges, between the vertices 0 and 1 if it has no weights.</summary>
     public bool IsSquareTable(long lines, int vertices) => lines > 2 && CouldBeTable && (lines == Width || lines == Width - 1) && (vertices <= 2 || Width > MaxUsualWidth);
 
@@ -115,8 +118,8 @@ internal sealed class EdgeListLayout
             throw _source.Error($"the rows are ragged, as in a list of each vertex's neighbours. Only one edge a line can be read.", list.Number);
         }
 
-        if (!_named && !_hasRowNames && _source.Options.HasRowNames is null && Data.Count() >= MinCounted && CountsLines
-            && Data.All(row => row.Is(1, CellKind.Text) ? row.Is(2, CellKind.Text) : row.Integer(2) is not null) && Data.DistinctBy(row => row.Cells[2].Text).Count() > 1)
+        // Spreadsheets and pandas number their lines. Between blanks, the file is more likely a weighted star or tree.
+        if (MayNumberLines && Separator is (byte)',' or (byte)';')
         {
             throw _source.Error($"the first column may number the lines or be a vertex. Say which with --row-names or --no-row-names.", FirstLine, 1);
         }
@@ -141,6 +144,10 @@ internal sealed class EdgeListLayout
         if (_hasRowNames && _source.Options.HasRowNames is null)
         {
             _source.Note($"took the first column for row names; --no-row-names says otherwise.");
+        }
+        else if (MayNumberLines)
+        {
+            _source.Note($"took the first column for a vertex, though it counts the lines; --row-names says otherwise.");
         }
 
         if (_first > (_named || _source.Options.HasHeader is not null ? 1 : 0))

@@ -107,7 +107,7 @@ internal readonly partial record struct TableLayout(byte Separator, long FirstLi
             return true;
         }
 
-        if (floats || (fromZero && !goesOn && top.Width - from >= 5))
+        if ((floats && top.Width > 1) || (fromZero && !goesOn && top.Width - from >= 5))
         {
             throw source.Error($"this line may number the columns or be data. Say which with --header or --no-header.", top.Number);
         }
