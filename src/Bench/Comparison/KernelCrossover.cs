@@ -23,10 +23,10 @@ internal static class KernelCrossover
             (double factored, double exact) = Best(() => Factor(Store(points, entries)));
             report.Check(Math.Abs(estimate.Value - exact) < 2 * estimate.Margin, $"At n = {size}, {estimate} is far from {exact}.");
             report.Row($"{size:N0}", Timing.Format(factored), Timing.Format(stored), Timing.Format(free), $"{estimate.Margin / size:0.000}", Timing.Format(adaptive));
-
-            Timed Best(Func<double> work) => Enumerable.Range(0, size > 4000 ? 1 : 3).Select(_ => Timing.Time(work)).MinBy(run => run.Seconds);
         }
     }
+
+    private static Timed Best(Func<double> work) => Timing.Best(Timing.Of(work), seconds: 2);
 
     private static ShiftedOperator<double, KernelOperator<double>> Kernel(double[] points) =>
         LinearOperator.Kernel<double>(points.AsSpan().AsBlock(points.Length / 3, 3), KernelKind.Matern32, lengthScale: 1).Shift(Noise);
