@@ -19,8 +19,8 @@ public sealed class LinearOperatorAnalyzer : DiagnosticAnalyzer
             static symbol =>
             {
                 if (symbol.Symbol is INamedTypeSymbol { TypeKind: TypeKind.Struct } type
-                    && type.GetAttributes().Any(attribute => attribute.AttributeClass?.ToDisplayString() == OperatorReader.AttributeName)
-                    && OperatorReader.Read(type).Problem is { } problem)
+                    && OperatorReader.FindMark(type) is not null
+                    && OperatorReader.Read(type, symbol.Compilation).Problem is { } problem)
                 {
                     symbol.ReportDiagnostic(problem);
                 }

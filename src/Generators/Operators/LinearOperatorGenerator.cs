@@ -12,10 +12,14 @@ public sealed class LinearOperatorGenerator : IIncrementalGenerator
 
     public void Initialize(IncrementalGeneratorInitializationContext context)
     {
+        // Marking two parts of a struct is the compiler's error to report. A second file for it would fail the generator, and so every other operator.
         IncrementalValuesProvider<OperatorModel?> models = context.SyntaxProvider.ForAttributeWithMetadataName(
             OperatorReader.AttributeName,
             static (node, _) => node is TypeDeclarationSyntax,
-            static (target, _) => target.TargetSymbol is INamedTypeSymbol { TypeKind: TypeKind.Struct } type ? OperatorReader.Read(type).Model : null);
+            static (target, cancellation) => target.TargetSymbol is INamedTypeSymbol { TypeKind: TypeKind.Struct } type
+                && OperatorReader.FindMark(type)?.ApplicationSyntaxReference?.GetSyntax(cancellation).Parent?.Parent == target.TargetNode
+                ? OperatorReader.Read(type, target.SemanticModel.Compilation).Model
+                : null);
         context.RegisterSourceOutput(models, static (output, model) =>
         {
             if (model is not null)
@@ -28,6 +32,9 @@ public sealed class LinearOperatorGenerator : IIncrementalGenerator
     private static string Emit(OperatorModel model)
     {
         var writer = new IndentedWriter();
+
+        // The user's names bring their warnings with them (obsolete, experimental, lower-case), and the user's pragmas do not reach this file.
+        writer.Line("#pragma warning disable");
         if (model.Namespace.Length > 0)
         {
             writer.Line($"namespace {model.Namespace};");
@@ -39,8 +46,9 @@ public sealed class LinearOperatorGenerator : IIncrementalGenerator
         IndentedWriter.Scope[] scopes = [.. declarations.Select(writer.Block)];
         if (model.IsSquare)
         {
-            Member(writer, "The rows.", "public int Rows => Size;");
-            Member(writer, "The columns.", "public int Columns => Size;");
+            string modifiers = model.IsSizeReadOnly ? "public readonly" : "public";
+            Member(writer, "The rows.", $"{modifiers} int Rows => Size;");
+            Member(writer, "The columns.", $"{modifiers} int Columns => Size;");
         }
 
         foreach (string element in elements)
@@ -84,7 +92,7 @@ public sealed class LinearOperatorGenerator : IIncrementalGenerator
             Member(
                 writer,
                 $"Sets the output to the {(transposed ? "transpose" : "operator")} times the input, of which each column is one vector.",
-                $"public void Apply{(transposed ? "Transposed" : "")}({Toolkit}.ReadOnlySpan2D<{element}> input, {Toolkit}.Span2D<{element}> output, {Library}.Workspace<{element}> workspace = default) =>");
+                $"public readonly void Apply{(transposed ? "Transposed" : "")}({Toolkit}.ReadOnlySpan2D<{element}> input, {Toolkit}.Span2D<{element}> output, {Library}.Workspace<{element}> workspace = default) =>");
             writer.Line($"    {Library}.{(model.HasEntries ? "Entry" : "Vector")}Operator.Apply(this, transposed: {(transposed ? "true" : "false")}, input, output, workspace);");
         }
     }

@@ -9,4 +9,5 @@ namespace RandSimd.Generators;
 /// <param name="HasEntries">The method is Entry, not Multiply.</param>
 /// <param name="HasTranspose">There is a MultiplyTransposed beside Multiply.</param>
 /// <param name="IsSquare">Size stands for Rows and Columns.</param>
-internal sealed record OperatorModel(string HintName, string Namespace, string Declarations, string Self, string? Element, bool HasEntries, bool HasTranspose, bool IsSquare);
+/// <param name="IsSizeReadOnly">A readonly member can read Size.</param>
+internal sealed record OperatorModel(string HintName, string Namespace, string Declarations, string Self, string? Element, bool HasEntries, bool HasTranspose, bool IsSquare, bool IsSizeReadOnly);

@@ -11,17 +11,22 @@ internal static class OperatorReader
 
     private static readonly string[] Written = ["Apply", "ApplyTransposed", "GetScratchLength"];
 
+    private static readonly string[] WrittenForSquare = [.. Written, "Rows", "Columns"];
+
+    /// <summary>The struct's first [LinearOperator], if it has one.</summary>
+    public static AttributeData? FindMark(INamedTypeSymbol type) => type.GetAttributes().FirstOrDefault(attribute => attribute.AttributeClass?.ToDisplayString() == AttributeName);
+
     /// <summary>The model, or else what is wrong.</summary>
-    public static (OperatorModel? Model, Diagnostic? Problem) Read(INamedTypeSymbol type)
+    public static (OperatorModel? Model, Diagnostic? Problem) Read(INamedTypeSymbol type, Compilation compilation)
     {
         IMethodSymbol[] methods = [.. Methods(type, "Multiply").Where(IsMultiply), .. Methods(type, "Entry").Where(IsEntry)], transposes = [.. Methods(type, "MultiplyTransposed")];
         bool square = HasCount(type, "Size") && type.GetMembers("Rows").IsEmpty && type.GetMembers("Columns").IsEmpty;
         Diagnostic? problem = Nesting(type).FirstOrDefault(IsClosed) is { } closed ? Report(OperatorRules.NotPartial, closed, closed.Name)
             : methods.Length != 1 ? Report(OperatorRules.NoMethod, type, type.Name)
             : !square && !(HasCount(type, "Rows") && HasCount(type, "Columns")) ? Report(OperatorRules.NoShape, type, type.Name)
-            : !IsSupported(methods[0]) ? Report(OperatorRules.WrongElement, methods[0], ElementOf(methods[0]).ToDisplayString())
-            : Written.SelectMany(name => type.GetMembers(name)).FirstOrDefault(IsUsers) is { } taken ? Report(OperatorRules.NameTaken, taken, taken.Name)
-            : transposes.Length > 0 && !(transposes.Length == 1 && Matches(transposes[0], methods[0])) ? Report(OperatorRules.WrongTranspose, transposes[0], transposes[0].Name)
+            : !IsSupported(methods[0], compilation) ? Report(OperatorRules.WrongElement, methods[0], ElementOf(methods[0]).ToDisplayString())
+            : FindClash(type, square ? WrittenForSquare : Written) is { } taken ? Report(OperatorRules.NameTaken, taken, taken.Name)
+            : transposes.Length > 0 && !transposes.Any(transpose => Matches(transpose, methods[0], compilation)) ? Report(OperatorRules.WrongTranspose, transposes[0], transposes[0].Name)
             : null;
         if (problem is not null)
         {
@@ -37,7 +42,8 @@ internal static class OperatorReader
             methods[0].IsGenericMethod ? null : ElementOf(methods[0]).ToDisplayString(SymbolDisplayFormat.FullyQualifiedFormat),
             HasEntries: methods[0].Name == "Entry",
             HasTranspose: transposes.Length > 0,
-            square), null);
+            square,
+            IsSizeReadOnly: square && type.GetMembers("Size")[0] is not IPropertySymbol { IsStatic: false, GetMethod.IsReadOnly: false }), null);
     }
 
     private static Diagnostic Report(DiagnosticDescriptor rule, ISymbol at, string name) => Diagnostic.Create(rule, at.Locations.FirstOrDefault(), name);
@@ -54,6 +60,10 @@ internal static class OperatorReader
 
     private static bool IsClosed(INamedTypeSymbol type) =>
         type.IsFileLocal || type.DeclaringSyntaxReferences.Any(part => part.GetSyntax() is not TypeDeclarationSyntax syntax || !syntax.Modifiers.Any(SyntaxKind.PartialKeyword));
+
+    /// <summary>A member's name must also differ from those of its type and of the type's parameters.</summary>
+    private static ISymbol? FindClash(INamedTypeSymbol type, string[] written) =>
+        type.GetMembers().Where(IsUsers).Concat(type.TypeParameters).Append(type).FirstOrDefault(symbol => written.Contains(symbol.Name));
 
     /// <summary>The analyzer sees the generated members too.</summary>
     private static bool IsUsers(ISymbol member) => !member.GetAttributes().Any(attribute => attribute.AttributeClass?.Name == "GeneratedCodeAttribute");
@@ -72,17 +82,27 @@ internal static class OperatorReader
 
     private static ITypeSymbol ElementOf(IMethodSymbol method) => method.ReturnsVoid ? ((INamedTypeSymbol)method.Parameters[0].Type).TypeArguments[0] : method.ReturnType;
 
-    private static bool Matches(IMethodSymbol transpose, IMethodSymbol method) => IsMultiply(transpose) && IsMultiply(method) && IsSupported(transpose)
+    private static bool Matches(IMethodSymbol transpose, IMethodSymbol method, Compilation compilation) => IsMultiply(transpose) && IsMultiply(method) && IsSupported(transpose, compilation)
         && (method.IsGenericMethod ? transpose.IsGenericMethod : SymbolEqualityComparer.Default.Equals(ElementOf(transpose), ElementOf(method)));
 
-    private static bool IsSupported(IMethodSymbol method) => ElementOf(method) switch
+    private static bool IsSupported(IMethodSymbol method, Compilation compilation) => ElementOf(method) switch
     {
-        ITypeParameterSymbol { DeclaringMethod: not null } own => method.Arity == 1 && !own.HasReferenceTypeConstraint,
+        ITypeParameterSymbol { DeclaringMethod: not null } own => method.Arity == 1 && Admits(own, compilation.GetSpecialType(SpecialType.System_Single)) && Admits(own, compilation.GetSpecialType(SpecialType.System_Double)),
         _ when method.IsGenericMethod => false,
         ITypeParameterSymbol outer => outer.HasUnmanagedTypeConstraint
             && outer.ConstraintTypes.Any(constraint => constraint.AllInterfaces.Append(constraint).Any(candidate => candidate.Name == "IFloatingPointIeee754")),
         var concrete => concrete.SpecialType is SpecialType.System_Single or SpecialType.System_Double,
     };
+
+    /// <summary>Whether the number meets the parameter's constraints. Roslyn has no public test for that.</summary>
+    private static bool Admits(ITypeParameterSymbol parameter, ITypeSymbol number)
+    {
+        return !parameter.HasReferenceTypeConstraint && parameter.ConstraintTypes.All(constraint => number.AllInterfaces.Any(candidate => Becomes(constraint, candidate)));
+
+        bool Becomes(ITypeSymbol open, ITypeSymbol closed) => open is INamedTypeSymbol { Arity: > 0 } generic
+            ? SymbolEqualityComparer.Default.Equals(generic.OriginalDefinition, closed.OriginalDefinition) && generic.TypeArguments.Zip(((INamedTypeSymbol)closed).TypeArguments, Becomes).All(same => same)
+            : SymbolEqualityComparer.Default.Equals(SymbolEqualityComparer.Default.Equals(open, parameter) ? number : open, closed);
+    }
 
     private static string Declaration(INamedTypeSymbol type)
     {
@@ -92,11 +112,11 @@ internal static class OperatorReader
         return $"{(type.IsRefLikeType ? "ref " : "")}partial {keyword} {syntax.Identifier.Text}{(type.Arity > 0 ? $"<{string.Join(", ", parameters)}>" : "")}";
     }
 
-    /// <summary>File names ignore case, and type names do not; so each capital is marked.</summary>
+    /// <summary>File names ignore case and cannot hold every character, so a hash (FNV-1a) of the exact name tells them apart.</summary>
     private static string HintName(INamedTypeSymbol type)
     {
         string name = $"{type.ContainingNamespace.ToDisplayString()}.{string.Join("+", Nesting(type).Reverse().Select(level => level.MetadataName))}";
-        uint capitals = name.Aggregate(0u, (hash, letter) => unchecked((31 * hash) + (char.IsUpper(letter) ? 1u : 0)));
-        return $"{string.Concat(name.Select(letter => char.IsLetterOrDigit(letter) || letter is '.' or '_' or '+' ? letter : '-'))}.{capitals:x}.g.cs";
+        uint hash = name.Aggregate(2166136261, (sum, letter) => unchecked((sum ^ letter) * 16777619));
+        return $"{string.Concat(name.Select(letter => char.IsLetterOrDigit(letter) || letter is '.' or '_' or '+' ? letter : '-'))}.{hash:x}.g.cs";
     }
 }

@@ -19,7 +19,7 @@ internal static class OperatorRules
         isEnabledByDefault: true);
 
     public static readonly DiagnosticDescriptor NoShape = new(
-        "RSIMD003", "The operator needs a shape", "'{0}' has no shape. Give it 'int Rows' and 'int Columns', or only 'int Size' if it is square.", Category, DiagnosticSeverity.Error, isEnabledByDefault: true);
+        "RSIMD003", "The operator needs a shape", "'{0}' has no shape. Give it the fields or properties 'int Rows' and 'int Columns', or only 'int Size' if it is square.", Category, DiagnosticSeverity.Error, isEnabledByDefault: true);
 
     public static readonly DiagnosticDescriptor WrongElement = new(
         "RSIMD004",
