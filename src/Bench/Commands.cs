@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Invocation;
 using System.ComponentModel;
 
 namespace RandSimd.Bench;
@@ -7,6 +8,14 @@ namespace RandSimd.Bench;
 internal static class Commands
 {
     private const string Performance = "performance";
+
+    public static int Run(string[] arguments, InvocationConfiguration? configuration = null)
+    {
+        // The parser's own code for a wrong call is 1, which here would read as a regression.
+        ParseResult call = Root().Parse(arguments);
+        int code = call.Invoke(configuration);
+        return call.Action is ParseErrorAction ? 2 : code;
+    }
 
     public static RootCommand Root() => new("RandSimd's benchmarks. A command that measures a table writes it into the docs.")
     {
@@ -66,10 +75,10 @@ internal static class Commands
 
     private static Command Record()
     {
-        Option<string> path = new("--out") { Description = "The file; by default artifacts/benchmarks/CPU/COMMIT.json." };
+        Option<string> path = Out("The file; by default artifacts/benchmarks/CPU/COMMIT.json.");
         (Option<int> launches, Option<string[]> only) = (Launches(10), Only());
         return Define(new("record", "Saves a run of the tracked benchmarks as JSON.") { path, launches, only },
-            (call, report) => report.Line(Tracker.Record(call.GetValue(path), call.GetValue(launches), Wanted(call.GetValue(only)))));
+            (call, report) => report.Line(Tracker.Record(call.GetValue(path), call.GetValue(launches), call.GetValue(only) ?? [])));
     }
 
     private static Command Diff()
@@ -77,15 +86,15 @@ internal static class Commands
         Argument<string> before = new("before") { Description = "A recorded .json file, or a git revision." };
         Argument<string> after = new("after") { Description = "Another of the same kind; . is the working tree.", DefaultValueFactory = _ => Tracker.WorkingTree };
         Option<double> threshold = new("--threshold") { Description = "The slowdown that is let pass.", DefaultValueFactory = _ => 0.1 };
-        threshold.Validators.Add(option => Require(option, option.GetValueOrDefault<double>() >= 0, "--threshold must be 0 or more: 0.1 is 10%."));
-        Option<string> path = new("--out") { Description = "A file for the Markdown, which is also printed." };
+        Require(threshold, value => value >= 0 && double.IsFinite(value), "--threshold must be a number, 0 or more: 0.1 is 10%.");
+        Option<string> path = Out("A file for the Markdown, which is also printed.");
         (Option<int> launches, Option<string[]> only) = (Launches(4), Only());
         return Define(new("diff", "Compares two runs, or two revisions in turns.") { before, after, threshold, path, launches, only }, (call, report) =>
         {
-            Tracker.Diff(report, call.GetRequiredValue(before), call.GetRequiredValue(after), call.GetValue(threshold), call.GetValue(launches), Wanted(call.GetValue(only)));
+            Tracker.Diff(report, call.GetRequiredValue(before), call.GetRequiredValue(after), call.GetValue(threshold), call.GetValue(launches), call.GetValue(only) ?? []);
             if (call.GetValue(path) is string file)
             {
-                File.WriteAllText(file, report.ToString());
+                Tracker.WriteFile(file, report.ToString());
             }
         });
     }
@@ -99,7 +108,7 @@ internal static class Commands
     private static Option<int> Launches(int usual)
     {
         Option<int> launches = new("--launches") { Description = "Processes to start for each build; more resolve smaller changes.", DefaultValueFactory = _ => usual };
-        launches.Validators.Add(option => Require(option, option.GetValueOrDefault<int>() >= 3, "--launches must be at least 3, for a variance."));
+        Require(launches, value => value >= RecordedRun.LeastLaunches, $"--launches must be a whole number, at least {RecordedRun.LeastLaunches} for a variance.");
         return launches;
     }
 
@@ -110,15 +119,22 @@ internal static class Commands
         return only;
     }
 
-    private static Func<string, bool> Wanted(string[]? names) => name => names is null or [] || names.Contains(name);
-
-    private static void Require(System.CommandLine.Parsing.OptionResult option, bool holds, string otherwise)
+    private static Option<string> Out(string description)
     {
-        if (!holds)
-        {
-            option.AddError(otherwise);
-        }
+        Option<string> path = new("--out") { Description = description };
+        Require(path, value => Path.GetFileName(value).Length > 0 && !Directory.Exists(value), "--out must name a file.");
+        return path;
     }
+
+    /// <summary>Goes by the text, since asking the parser for a value that it cannot convert throws.</summary>
+    private static void Require<T>(Option<T> option, Func<T, bool> holds, string otherwise)
+        where T : IParsable<T> => option.Validators.Add(result =>
+        {
+            if (result.Tokens.Any(token => !T.TryParse(token.Value, null, out T? value) || !holds(value)))
+            {
+                result.AddError(otherwise);
+            }
+        });
 
     /// <summary>A run whose checks fail leaves the docs as they are.</summary>
     private static void Publish(Report report, string page, string section, Action<Report> measure)
@@ -140,9 +156,11 @@ internal static class Commands
             {
                 run(call, report);
             }
-            catch (Exception e) when (e is InvalidOperationException or InvalidDataException or IOException or UnauthorizedAccessException or Win32Exception)
+            catch (Exception e)
             {
-                call.InvocationConfiguration.Error.WriteLine(e.Message);
+                // A crash is not a failed check either, but it needs its stack.
+                bool isExpected = e is InvalidOperationException or InvalidDataException or IOException or UnauthorizedAccessException or Win32Exception;
+                call.InvocationConfiguration.Error.WriteLine(isExpected ? e.Message : e.ToString());
                 return 2;
             }
 

@@ -47,6 +47,7 @@ public sealed class RunDiffTests : IDisposable
         Assert.Equal(["work: less accurate."], Failures(Plain with { Error = double.NaN }));
         Assert.Equal(["work: missing."], Failures(Plain with { Name = "renamed" }));
         Assert.Empty(Failures(Plain with { MatVecs = 90, Error = 1e-3 + 1e-15 }));
+        Assert.Empty(Failures(Run("one", Plain with { Error = double.NaN }), Run("two", Plain)));
     }
 
     [Fact]
@@ -60,7 +61,7 @@ public sealed class RunDiffTests : IDisposable
     [Fact]
     public void TheCommandWritesMarkdownAndExitsByItsVerdict()
     {
-        (string before, string after, string markdown) = (_folder.PathOf("before.json"), _folder.PathOf("after.json"), _folder.PathOf("comment.md"));
+        (string before, string after, string markdown) = (_folder.PathOf("before.json"), _folder.PathOf("after.json"), _folder.PathOf("new folder/comment.md"));
         Run("one", Plain).Save(before);
         Run("two", Plain with { Seconds = [[1.2], [1.21], [1.19]] }).Save(after);
         Assert.Equal(1, Call("diff", before, after, "--out", markdown).Code);
@@ -82,6 +83,36 @@ public sealed class RunDiffTests : IDisposable
         (int code, string errors) = Call("diff", path, path);
         Assert.Equal(2, code);
         Assert.Contains("bad.json is not a recorded run", errors, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void FiguresThatWouldHideARegressionAreRefused()
+    {
+        string path = _folder.PathOf("edited.json");
+        foreach (Measurement edited in new[] { Plain with { Seconds = [[10.0], [11.0]] }, Plain with { Error = -5 }, Plain with { Bytes = -1 } })
+        {
+            Run("one", edited).Save(path);
+            Assert.Equal(2, Call("diff", path, path).Code);
+        }
+    }
+
+    [Theory]
+    [InlineData("--threshold must", "--threshold", "10%")]
+    [InlineData("--threshold must", "--threshold", "-1")]
+    [InlineData("--threshold must", "--threshold", "Infinity")]
+    [InlineData("--threshold", "--threshold")]
+    [InlineData("--launches must", "--launches", "x")]
+    [InlineData("--out must", "--out", "")]
+    [InlineData("--out must", "--out", ".")]
+    [InlineData("--unknown", "--unknown")]
+    [InlineData("has the benchmark csr-block", "--only", "dense-vector", "csr-block")]
+    public void AWrongCallIsNotTakenForAVerdict(string cause, params string[] flags)
+    {
+        string path = _folder.PathOf("run.json");
+        Run("one", Plain with { Name = "dense-vector" }).Save(path);
+        (int code, string errors) = Call(["diff", path, path, .. flags]);
+        Assert.Equal(2, code);
+        Assert.Contains(cause, errors, StringComparison.Ordinal);
     }
 
     [Fact]
@@ -110,6 +141,6 @@ public sealed class RunDiffTests : IDisposable
     private static (int Code, string Errors) Call(params string[] arguments)
     {
         using var errors = new StringWriter();
-        return (Commands.Root().Parse(arguments).Invoke(new InvocationConfiguration { Output = TextWriter.Null, Error = errors }), errors.ToString());
+        return (Commands.Run(arguments, new InvocationConfiguration { Output = TextWriter.Null, Error = errors }), errors.ToString());
     }
 }

@@ -62,7 +62,7 @@ internal sealed class RunDiff(RecordedRun before, RecordedRun after, double thre
             (GetSlowdown(name)?.Exceeds(threshold) == true, "slower"),
             (now.Bytes > old.Bytes, "allocates more"),
             (now.MatVecs > old.MatVecs, "more mat-vecs"),
-            (!(now.Error <= (old.Error * ErrorGrowth) + floor), "less accurate"),
+            (double.IsNaN(now.Error) || now.Error > (old.Error * ErrorGrowth) + floor, "less accurate"),
         ];
         return checks.Where(check => check.Found).Select(check => check.Fault);
     }

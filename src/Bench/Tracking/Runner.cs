@@ -20,6 +20,9 @@ internal sealed class Runner : IDisposable
     {
         // Fully optimized code from the first call needs no warm-up, and does not vary with a profile.
         var start = new ProcessStartInfo("dotnet", [build.Assembly, "serve"]) { Environment = { ["DOTNET_TieredCompilation"] = "0" } };
+
+        // The process is ended by a kill, which would leave the debugger's pipes in the temporary folder.
+        start.Environment["DOTNET_EnableDiagnostics"] = "0";
         foreach ((string name, string value) in build.Environment)
         {
             start.Environment[name] = value;
@@ -37,6 +40,8 @@ internal sealed class Runner : IDisposable
     /// <summary>The other end.</summary>
     public static void Serve(TextReader requests, TextWriter answers)
     {
+        // What a workload prints must not be taken for an answer.
+        Console.SetOut(Console.Error);
         answers.WriteLine(JsonSerializer.Serialize(new Greeting(Machine.Current, [.. Workloads.All.Keys]), RecordedRun.Json));
         (string Name, Func<Outcome> Run)? current = null;
         while (requests.ReadLine() is string name)
@@ -61,7 +66,9 @@ internal sealed class Runner : IDisposable
         long before = GC.GetAllocatedBytesForCurrentThread();
         Outcome outcome = run();
         long bytes = GC.GetAllocatedBytesForCurrentThread() - before;
-        return new(Timing.Best(Timing.Of(() => run().Error), SecondsPerTurn).Seconds, bytes, outcome.MatVecs, outcome.Error);
+
+        // A run can end within one tick, and a time of zero has no ratio.
+        return new(Math.Max(Timing.Best(Timing.Of(() => run().Error), SecondsPerTurn).Seconds, 1.0 / TimeSpan.TicksPerSecond), bytes, outcome.MatVecs, outcome.Error);
     }
 
     private sealed record Greeting(Machine Machine, string[] Names);
