@@ -20,7 +20,7 @@ switch (args)
     case ["suites", .. var rest]:
         return RunSuites(rest);
     default:
-        return Commands.Root().Parse(args).Invoke();
+        return Commands.Run(args);
 }
 
 static int RunSuites(string[] args)
