@@ -87,6 +87,16 @@ public class MatrixFunctionTests
         Assert.True(error is OperatorException { Fault: OperatorFault.NotPositiveDefinite } || log?.Status == EstimateStatus.Unconverged, log?.ToString());
     }
 
+    [Fact]
+    public void SubnormalEntriesAreNamed()
+    {
+        var a = new DenseMatrix<double>(Size, Size, Array.ConvertAll(Graded, x => x * 1e-310));
+        var single = new DenseMatrix<float>(Size, Size, Array.ConvertAll(Graded, x => (float)(x * 1e-39)));
+        Assert.All<Action>(
+            [() => a.EstimateLogDeterminant(Sampled), () => single.EstimateLogDeterminant(Sampled), () => a.EstimateSchattenNorm(1, Sampled), () => a.EstimateEigenvalueCount(0, 1, Sampled)],
+            call => Assert.Contains("too near 0", Assert.Throws<OperatorException>(call).Message, StringComparison.Ordinal));
+    }
+
     [Theory]
     [MemberData(nameof(TraceTests.Methods), MemberType = typeof(TraceTests))]
     public void AWorkspaceMeansNoAllocationAndTheSameBits(EstimateMethod method)

@@ -101,6 +101,13 @@ internal ref struct BlockLanczos<T>
         TensorPrimitives.Sqrt(Lengths, Lengths);
         for (int j = 0; j < width; j++)
         {
+            // A length that is NaN would pass below for a lane that has ended.
+            if (!double.IsFinite(Lengths[j]))
+            {
+                ScaledMatrix<T>.ThrowIfSubnormal(TensorPrimitives.Min(_matrix.Weights).ToDouble());
+                OperatorException.ThrowIfNotFinite(Lengths[j]);
+            }
+
             Norm = Math.Max(Norm, Math.Abs(Alphas[j]) + Lengths[j] + (Steps > 0 ? _previousLengths[j] : 0));
         }
 

@@ -86,6 +86,15 @@ internal readonly ref struct ScaledMatrix<T>
         return checked((2 * Scratch<T>.Of<T>(a.Rows)) + Math.Max(later, (2 * Scratch<T>.Block(a.Rows, TestProbes)) + Scratch<T>.Of<OperatorError>(1) + products));
     }
 
+    /// <summary>Refuses a scale at which products lose their digits and reciprocals overflow.</summary>
+    public static void ThrowIfSubnormal(double magnitude)
+    {
+        if (T.IsSubnormal(T.CreateTruncating(magnitude)))
+        {
+            throw new OperatorException(OperatorFault.NotFinite, "The matrix's entries are too near 0 for this precision: its products underflow. Scale it up.");
+        }
+    }
+
     /// <summary>The function of M that equals f(A), where the weights are all one number.</summary>
     public MatrixFunction ToScaled(MatrixFunction f) => f with { Scale = f.Scale * Unit };
 
@@ -122,6 +131,7 @@ internal readonly ref struct ScaledMatrix<T>
         Elementwise.ScaleRows(InverseRoots, y, y, workspace.Pool);
         double productNorm = Reductions.Norm<T>(y);
         OperatorException.ThrowIfNotFinite(productNorm);
+        ThrowIfSubnormal(productNorm / probeNorm);
         if (productNorm > 0)
         {
             Elementwise.Scale(1 / productNorm, cross.AsBlock(1, cross.Length), cross.AsBlock(1, cross.Length), pool: null);

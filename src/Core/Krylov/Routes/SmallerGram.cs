@@ -31,7 +31,11 @@ internal readonly struct SmallerGram<T>(OperatorRef<T> tall, OperatorRef<T> wide
         tall.Apply(x, y, workspace);
         double max = Reductions.MaxMagnitude<T>(y, workspace.Pool);
         OperatorException.ThrowIfNotFinite(max);
-        return new(tall, wide, Precision.UnitIfExtreme<T>(max));
+        ScaledMatrix<T>.ThrowIfSubnormal(max);
+
+        // The usual unit stops short of the smallest numbers, where the second product would then underflow.
+        double usual = Precision.UnitIfExtreme<T>(max);
+        return new(tall, wide, usual < 1 ? Math.ScaleB(1, Math.ILogB(max)) : usual);
     }
 
     public long GetScratchLength(int width) => checked(Scratch<T>.Block(tall.Rows, width) + tall.GetScratchLength(width));
