@@ -93,7 +93,13 @@ public static class MatrixFunctionEstimation
         var matrix = new ScaledMatrix<T>(a, definite: true, ref workspace);
         var function = new LanczosFunction<T>(a, matrix, logarithm, options);
         TraceOracle<T> oracle = OracleFor(a, ref function, logarithm, options);
-        Estimate estimate = new TracePlan<T>(oracle).TrySample(ref oracle, workspace, out TraceSum sum) ? oracle.Finish(sum)
+        if (DenseRoute.Fits(a, options))
+        {
+            options = DenseRoute.StandBy(options, oracle.ExactCost, CholeskyFunction<T>.PredictWork(a) / (oracle.BlockWidth * DenseRoute.ProductWork(a)));
+            function = new LanczosFunction<T>(a, matrix, logarithm, options);
+        }
+
+        Estimate estimate = new TracePlan<T>(oracle).TrySample(ref oracle, workspace, out TraceSum sum) && !DenseRoute.TakesOver(options, oracle.Finish(sum)) ? oracle.Finish(sum)
             : DenseRoute.Fits(a, options) ? oracle.FinishDirectly(CholeskyFunction<T>.Compute(matrix, logarithm, workspace))
             : oracle.Finish(ExactTrace<T>.Run(ref oracle, workspace));
         workspace.Progress?.Report(1);

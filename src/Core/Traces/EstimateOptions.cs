@@ -44,6 +44,9 @@ public readonly record struct EstimateOptions
     /// <summary>The tolerances apply to this root of the trace; 0 if to the trace itself.</summary>
     internal double Root { get; init; }
 
+    /// <summary>Set where a dense method stands by: the Lanczos steps beyond which that is the quicker way.</summary>
+    internal int? StepsBeforeDense { get; init; }
+
     internal bool HasTolerance => MatVecs is null || RelativeTolerance is not null || AbsoluteTolerance is not null;
 
     /// <summary>The relative tolerance in force; 0 if there is none.</summary>

@@ -97,6 +97,29 @@ public class MatrixFunctionTests
             call => Assert.Contains("too near 0", Assert.Throws<OperatorException>(call).Message, StringComparison.Ordinal));
     }
 
+    [Fact]
+    public void AutoTurnsDenseWhereLanczosDoesNotSettle()
+    {
+        // Springs in series from a wall: entry i of the inverse's diagonal is the compliance of the first i + 1.
+        const int Rows = 500;
+        var random = new Random(0);
+        double[] springs = [.. Enumerable.Range(0, Rows).Select(_ => Math.Round(Math.Pow(10, 6 * random.NextDouble()))), 0];
+        int[] entries = [.. Enumerable.Range(1, (3 * Rows) - 2)];
+        CsrMatrix<double> a = CsrMatrix.FromTriplets<double>(
+            Rows,
+            Rows,
+            Array.ConvertAll(entries, p => p / 3),
+            Array.ConvertAll(entries, p => (p / 3) + (p % 3) - 1),
+            Array.ConvertAll(entries, p => p % 3 == 1 ? springs[p / 3] + springs[(p / 3) + 1] : -springs[(p / 3) + (p % 3 / 2)]));
+        Estimate inverse = a.EstimateInverseTrace();
+        Assert.Equal((EstimateStatus.Exact, true), (inverse.Status, inverse.Contains(Enumerable.Range(0, Rows).Sum(i => (Rows - i) / springs[i]))));
+
+        var shared = new Estimate[1];
+        a.EstimateFunctionTraces([MatrixFunction.Inverse], shared, new() { RelativeTolerance = 0.5 });
+        Assert.Equal(EstimateStatus.Exact, shared[0].Status);
+        Assert.Equal(EstimateStatus.Exact, a.Function(MatrixFunction.Power(-0.5)).EstimateTrace(new() { RelativeTolerance = 0.2 }).Status);
+    }
+
     [Theory]
     [MemberData(nameof(TraceTests.Methods), MemberType = typeof(TraceTests))]
     public void AWorkspaceMeansNoAllocationAndTheSameBits(EstimateMethod method)

@@ -8,7 +8,12 @@ internal readonly record struct StepLimit(int Max, bool IsFixed, int Kept)
 {
     private const long MaxKeptElements = 1 << 28;
 
-    public static StepLimit For(EstimateOptions options, int size, int usual) => For(options.LanczosSteps, options.Reorthogonalize, size, usual) with { IsFixed = options.LanczosSteps is not null };
+    public static StepLimit For(EstimateOptions options, int size, int usual)
+    {
+        StepLimit limit = For(options.LanczosSteps, options.Reorthogonalize, size, usual);
+        int max = Math.Min(limit.Max, options.StepsBeforeDense ?? int.MaxValue);
+        return new(max, IsFixed: options.LanczosSteps is not null, Math.Min(limit.Kept, max));
+    }
 
     public static StepLimit For(int? steps, bool reorthogonalize, int size, int usual)
     {

@@ -25,4 +25,16 @@ internal static class DenseRoute
         EstimateMethod.Auto => matVecs,
         _ => double.PositiveInfinity,
     };
+
+    /// <summary>Lets the dense method stand by for an auto run whose budget allows it, as the steps that sampling needs are only guessed.</summary>
+    /// <param name="options">The caller's options, for an operator that <see cref="Fits"/>.</param>
+    /// <param name="exactCost">The mat-vecs that the dense method counts for.</param>
+    /// <param name="steps">The Lanczos steps at which one form takes as long as the dense method over a block's width.</param>
+    public static EstimateOptions StandBy(EstimateOptions options, int exactCost, double steps) =>
+        options is { Method: EstimateMethod.Auto, LanczosSteps: null } && options.SamplingBudget(exactCost).MayGoExact
+            ? options with { StepsBeforeDense = (int)Math.Clamp(steps, 1, int.MaxValue) }
+            : options;
+
+    /// <summary>Sampling did not settle, and a dense method stands by.</summary>
+    public static bool TakesOver(EstimateOptions options, in Estimate sampled) => options.StepsBeforeDense is not null && sampled.Status == EstimateStatus.Unconverged;
 }

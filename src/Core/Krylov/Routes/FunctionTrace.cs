@@ -4,6 +4,9 @@ namespace RandSimd;
 internal static class FunctionTrace<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
+    // The time of a form's quadrature rules, over its squared steps.
+    private const double RuleWork = 1000;
+
     public static long GetScratchLength(OperatorRef<T> a, DenseSpectrum<T> dense, MatrixFunction f, EstimateOptions options)
     {
         options = Adapt(options, f);
@@ -28,11 +31,12 @@ internal static class FunctionTrace<T>
     {
         OperatorRef<T> a = matrix.A;
         options = Adapt(options, f);
+        options = GoesDense(a, dense, f, options) ? StandBy(a, dense, f, options) : options;
         var forms = new FunctionForms<T>(a, matrix, ends, new FunctionSet([f]), options);
         scoped FunctionProducts<T> products = ProductsFor(a, matrix, ends, f, options);
         TraceOracle<T> oracle = OracleFor(a, dense, f, ref forms, ref products, options);
         Estimate estimate;
-        if (new TracePlan<T>(oracle).TrySample(ref oracle, workspace, out TraceSum sum))
+        if (new TracePlan<T>(oracle).TrySample(ref oracle, workspace, out TraceSum sum) && !DenseRoute.TakesOver(options, oracle.Finish(sum)))
         {
             estimate = oracle.Finish(sum);
         }
@@ -54,7 +58,14 @@ internal static class FunctionTrace<T>
     public static double FormWork(OperatorRef<T> a, in MatrixFunction f)
     {
         double steps = f.IsStep ? 300 : f.Kind == FunctionKind.Exp ? 30 : f.IsPolynomial ? Math.Min(1 + (f.Exponent / 2), 60) : 60;
-        return (steps * DenseRoute.ProductWork(a)) + (1000 * steps * steps);
+        return (steps * DenseRoute.ProductWork(a)) + (RuleWork * steps * steps);
+    }
+
+    /// <summary>The options with the dense spectrum standing by: see <see cref="DenseRoute.StandBy"/>.</summary>
+    public static EstimateOptions StandBy(OperatorRef<T> a, DenseSpectrum<T> dense, in MatrixFunction f, EstimateOptions options)
+    {
+        double work = dense.Work / TraceOracle<T>.BlockWidthFor(a.Rows);
+        return DenseRoute.StandBy(options, (int)Math.Min(a.Rows, dense.Work / FormWork(a, f)), Math.Min(work / DenseRoute.ProductWork(a), Math.Sqrt(work / RuleWork)));
     }
 
     /// <summary>A product with a step function converges too slowly to take a value from, so the methods that would do so give way to Hutch++.</summary>

@@ -23,8 +23,9 @@ internal readonly ref struct SharedTraces<T>
         }
 
         _functions = functions;
-        (_a, _options, _dense) = (a, options, new DenseSpectrum<T>(a, isFactor: false));
+        (_a, _dense) = (a, new DenseSpectrum<T>(a, isFactor: false));
         _exactCost = _dense.Fits(options) && functions.Count > 0 ? (int)Math.Min(a.Rows, DenseRoute.Cost(options, _dense.Work / FunctionTrace<T>.FormWork(a, functions[0]))) : a.Rows;
+        _options = _dense.Fits(options) && functions.Count > 0 ? FunctionTrace<T>.StandBy(a, _dense, functions[0], options) : options;
         (_budget, _mayGoExact) = options.SamplingBudget(_exactCost);
         if (options.Method == EstimateMethod.Exact && !_mayGoExact)
         {
@@ -93,6 +94,10 @@ internal readonly ref struct SharedTraces<T>
             foreach (ref Tally tally in tallies)
             {
                 needed = Math.Max(needed, tally.Conclude(adapts ? PilotProbes : 0));
+                if (DenseRoute.TakesOver(_options, tally.Result))
+                {
+                    return false;
+                }
             }
 
             if (needed == 0 || total == available)
