@@ -83,7 +83,7 @@ public static class MatrixFunctionEstimation
         TraceOracle<T> oracle = OracleFor(a, ref function, logarithm, options);
         var plan = new TracePlan<T>(oracle);
         long exact = !plan.MayGoExact ? 0 : DenseRoute.Fits(a, options) ? CholeskyFunction<T>.GetScratchLength(a) : ExactTrace<T>.GetScratchLength(oracle);
-        return ScaledMatrix<T>.GetScratchLength(a, Math.Max(plan.GetSamplingScratchLength(oracle), exact));
+        return ScaledMatrix<T>.GetScratchLength(a, Math.Max(Math.Max(plan.GetSamplingScratchLength(oracle), exact), logarithm ? function.TestScratchLength : 0));
     }
 
     internal static Estimate Run<T>(OperatorRef<T> a, bool logarithm, EstimateOptions options, Workspace<T> workspace)
@@ -102,6 +102,11 @@ public static class MatrixFunctionEstimation
         Estimate estimate = new TracePlan<T>(oracle).TrySample(ref oracle, workspace, out TraceSum sum) && !DenseRoute.TakesOver(options, oracle.Finish(sum)) ? oracle.Finish(sum)
             : DenseRoute.Fits(a, options) ? oracle.FinishDirectly(CholeskyFunction<T>.Compute(matrix, logarithm, workspace))
             : oracle.Finish(ExactTrace<T>.Run(ref oracle, workspace));
+        if (logarithm && estimate.Status is EstimateStatus.Ok or EstimateStatus.Budget)
+        {
+            function.TestConstantVector(workspace);
+        }
+
         workspace.Progress?.Report(1);
 
         // Sampling error is the same on both sides, so this much more above means that truncation has left no digit.

@@ -45,10 +45,10 @@ public class MatrixFunctionTests
         Assert.Equal(2.772589, LinearOperator.Diagonal<double>([2, 2, 2, 2]).EstimateLogDeterminant().Value, 1e-6);
         Assert.Equal(15_001, Spectra.Hidden<float>([1, 0, 0, 0, 1e-4, 0, 0, 0, 2e-4]).EstimateInverseTrace().Value, 0.01);
 
-        // I + 11ᵀ has two eigenvalues: one product tests its symmetry, and two are Lanczos steps.
+        // I + 11ᵀ has two eigenvalues: one product tests its symmetry, one the constant vector, and two are Lanczos steps.
         int products = 0;
         Estimate rankOne = Spectra.Hidden<double>([.. Enumerable.Range(0, 801 * 801).Select(p => p % 802 == 0 ? 2.0 : 1)], 1, _ => products++).EstimateLogDeterminant(Sampled);
-        Assert.Equal((3, true), (products, rankOne.Contains(Math.Log(802))));
+        Assert.Equal((4, true), (products, rankOne.Contains(Math.Log(802))));
 
         Estimate inverse = Tridiagonal<double>(10_000).EstimateInverseTrace(new() { RelativeTolerance = 1e-3, Confidence = 0.999 });
         Assert.Equal((EstimateStatus.Ok, true), (inverse.Status, inverse.Contains(2886.7067)));
@@ -118,6 +118,20 @@ public class MatrixFunctionTests
         a.EstimateFunctionTraces([MatrixFunction.Inverse], shared, new() { RelativeTolerance = 0.5 });
         Assert.Equal(EstimateStatus.Exact, shared[0].Status);
         Assert.Equal(EstimateStatus.Exact, a.Function(MatrixFunction.Power(-0.5)).EstimateTrace(new() { RelativeTolerance = 0.2 }).Status);
+    }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(-1)]
+    public void ALaplacianHasNoLogDeterminant(double shift)
+    {
+        // A stiff ring: its log-determinant is so large that a loose bracket meets the tolerance.
+        const int Rows = 3000;
+        int[] entries = [.. Enumerable.Range(0, 3 * Rows)];
+        CsrMatrix<double> a = CsrMatrix.FromTriplets<double>(
+            Rows, Rows, Array.ConvertAll(entries, p => p / 3), Array.ConvertAll(entries, p => ((p / 3) + (p % 3) - 1 + Rows) % Rows), Array.ConvertAll(entries, p => p % 3 == 1 ? 2e9 + shift : -1e9));
+        Assert.Equal(OperatorFault.NotPositiveDefinite, Assert.Throws<OperatorException>(() => a.EstimateLogDeterminant()).Fault);
+        Assert.Equal(EstimateStatus.Ok, a.Shift(2).EstimateLogDeterminant().Status);
     }
 
     [Theory]
