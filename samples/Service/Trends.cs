@@ -46,7 +46,7 @@ internal sealed class Trends
         {
             _shards.CopyTo(_total);
             HeavyHitter[] top = _total.GetTop(k);
-            return new([.. top.Select(item => new Trend(item.Text, item.Count))], top.Select(item => item.ErrorBound).DefaultIfEmpty(_total.GetErrorBound()).Max());
+            return new([.. top.Select(item => new Trend(item.Text, item.Count))], top.Length > 0 ? top.Max(item => item.ErrorBound) : _total.GetErrorBound());
         }
     }
 }

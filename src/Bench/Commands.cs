@@ -17,7 +17,7 @@ internal static class Commands
         return call.Action is ParseErrorAction ? 2 : code;
     }
 
-    public static RootCommand Root() => new("RandSimd's benchmarks. A command that measures a table writes it into the docs.")
+    private static RootCommand Root() => new("RandSimd's benchmarks. A command that measures a table writes it into the docs.")
     {
         Compare(),
         Table("scaling", "Float against double, and two threads against one.", Performance, Scaling.Run),

@@ -107,7 +107,7 @@ public sealed class DistributedSketch
     {
         SketchShape shape = snapshot.Layout.Shape;
         shape.RequireFit(_client.MaxMessageBytes, "this client");
-        Sketch whole = SketchImage.Create(shape.Header, null);
+        Sketch? whole = null;
         foreach (ISketchPart part in parts)
         {
             switch (await RandSimdClient.CallAsync(() => part.Read(snapshot.Id), cancellationToken).ConfigureAwait(false))
@@ -115,13 +115,13 @@ public sealed class DistributedSketch
                 case null:
                     return null;
                 case [_, ..] image when shape.IsGraph:
-                    whole.Add(Sketch.Load(image));
+                    (whole ??= SketchImage.Create(shape.Header, null)).Add(Sketch.Load(image));
                     break;
                 case [_, ..] image:
                     return Sketch.Load(image);
             }
         }
 
-        return whole;
+        return whole ?? SketchImage.Create(shape.Header, null);
     }
 }

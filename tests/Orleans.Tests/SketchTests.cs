@@ -1,3 +1,5 @@
+using static RandSimd.Orleans.Tests.Refusals;
+
 namespace RandSimd.Orleans.Tests;
 
 public class SketchTests
@@ -364,9 +366,6 @@ public class SketchTests
     }
 
     private static IEnumerable<string[]> ReadFirstRelease() => File.ReadLines(Path.Combine(AppContext.BaseDirectory, "stored-v1.tsv")).Select(line => line.Split('\t'));
-
-    private static async Task Refused<TException>(string cause, Func<Task> call)
-        where TException : Exception => Assert.Contains(cause, (await Assert.ThrowsAsync<TException>(call)).Message, StringComparison.Ordinal);
 
     /// <summary>The same call, to make later or in another cluster.</summary>
     private static Func<Task> Copy(IOutgoingGrainCallContext call, Silos target)

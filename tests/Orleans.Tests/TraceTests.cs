@@ -1,4 +1,5 @@
 using CommunityToolkit.HighPerformance;
+using static RandSimd.Orleans.Tests.Refusals;
 
 namespace RandSimd.Orleans.Tests;
 
@@ -121,9 +122,6 @@ public class TraceTests
         await silos.Client.GetOperator("a").EstimateTraceAsync(Budget, Token);
         Assert.Equal(2, fillings);
     }
-
-    private static async Task Refused<TException>(string cause, Func<Task> call)
-        where TException : Exception => Assert.Contains(cause, (await Assert.ThrowsAsync<TException>(call)).Message, StringComparison.Ordinal);
 
     private static CsrMatrix<double> MakeChain(double diagonal)
     {

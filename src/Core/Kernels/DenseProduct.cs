@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics.X86;
 
 namespace RandSimd;
 
@@ -190,11 +189,7 @@ internal static unsafe class DenseProduct
                 for (; column + Vector<T>.Count <= width; column += Vector<T>.Count)
                 {
                     // No hardware prefetcher follows rows this far apart.
-                    if (Sse.IsSupported)
-                    {
-                        Sse.Prefetch0(source + (PackAhead * sourceStride) + column);
-                    }
-
+                    Prefetch.At(ref *source, (PackAhead * sourceStride) + column);
                     Vector.Load(source + column).Store(target + column);
                 }
 

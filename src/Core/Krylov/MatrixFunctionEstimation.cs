@@ -99,7 +99,7 @@ public static class MatrixFunctionEstimation
             function = new LanczosFunction<T>(a, matrix, logarithm, options);
         }
 
-        Estimate estimate = new TracePlan<T>(oracle).TrySample(ref oracle, workspace, out TraceSum sum) && !DenseRoute.TakesOver(options, oracle.Finish(sum)) ? oracle.Finish(sum)
+        Estimate estimate = DenseRoute.TrySample(ref oracle, options, workspace, out Estimate sampled) ? sampled
             : DenseRoute.Fits(a, options) ? oracle.FinishDirectly(CholeskyFunction<T>.Compute(matrix, logarithm, workspace))
             : oracle.Finish(ExactTrace<T>.Run(ref oracle, workspace));
         if (logarithm && estimate.Status is EstimateStatus.Ok or EstimateStatus.Budget)

@@ -82,7 +82,7 @@ internal sealed class SketchGrain(IGrainContext context, IOptions<SiloMessagingO
         SketchState held = await SettleAsync();
         if (held.Layout is { } existing && existing.Shape != shape)
         {
-            throw new ArgumentException($"The sketches differ in kind, shape or seed: \"{Name}\" is {existing.Shape}, and the producer's is {shape}.");
+            throw new ArgumentException($"The sketches differ in kind, shape or seed: \"{Name}\" is {existing.Shape.Header}, and the producer's is {shape.Header}.");
         }
 
         shape.RequireFit(messaging.Value.MaxMessageBodySize, "the silo");

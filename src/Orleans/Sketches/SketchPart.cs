@@ -91,13 +91,9 @@ internal sealed class SketchPart(IGrainContext context) : Grain, ISketchPart
 
     public async Task Apply(Stamp stamp, long flushes)
     {
-        // Another activation may have staged it. If none did, passing over it would acknowledge a flush that is not there.
+        // Another activation may have staged it. If none did, the count of flushes shows that.
         PartState held = await _state.ReadAsync();
-        if (IsMissing(held) && IsMissing(held = await _state.RefreshAsync()))
-        {
-            throw new InvalidDataException($"The storage has lost a flush of the producer \"{stamp.Producer}\" from the part \"{this.GetPrimaryKeyString()}\".");
-        }
-
+        held = stamp.IsAfter(held.Latest.GetValueOrDefault(stamp.Producer)) ? await _state.RefreshAsync() : held;
         if (held.Latest.GetValueOrDefault(stamp.Producer) == stamp && held.Staged.TryGetValue(stamp.Producer, out byte[]? image) && await LoadAsync() is Sketch sum)
         {
             await _state.ChangeAsync(state =>
@@ -111,8 +107,6 @@ internal sealed class SketchPart(IGrainContext context) : Grain, ISketchPart
         }
 
         await Require(flushes);
-
-        bool IsMissing(PartState state) => stamp.IsAfter(state.Latest.GetValueOrDefault(stamp.Producer));
     }
 
     public async Task Require(long flushes)

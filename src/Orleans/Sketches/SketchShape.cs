@@ -62,8 +62,6 @@ internal sealed record SketchShape(uint Kind, ulong Seed, int First, int Second,
         }
     }
 
-    public override string ToString() => Header.ToString();
-
     public static byte[] ToImage(Sketch sketch)
     {
         byte[] image = GC.AllocateUninitializedArray<byte>((int)sketch.SavedLength);

@@ -35,6 +35,15 @@ internal static class DenseRoute
             ? options with { StepsBeforeDense = (int)Math.Clamp(steps, 1, int.MaxValue) }
             : options;
 
+    /// <summary>False where it is for an exact method to answer: from the start, or because it <see cref="TakesOver"/>.</summary>
+    public static bool TrySample<T>(ref TraceOracle<T> oracle, EstimateOptions options, Workspace<T> workspace, out Estimate estimate)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        bool sampled = new TracePlan<T>(oracle).TrySample(ref oracle, workspace, out TraceSum sum);
+        estimate = sampled ? oracle.Finish(sum) : default;
+        return sampled && !TakesOver(options, estimate);
+    }
+
     /// <summary>Sampling did not settle, and a dense method stands by.</summary>
     public static bool TakesOver(EstimateOptions options, in Estimate sampled) => options.StepsBeforeDense is not null && sampled.Status == EstimateStatus.Unconverged;
 }

@@ -36,9 +36,9 @@ internal static class FunctionTrace<T>
         scoped FunctionProducts<T> products = ProductsFor(a, matrix, ends, f, options);
         TraceOracle<T> oracle = OracleFor(a, dense, f, ref forms, ref products, options);
         Estimate estimate;
-        if (new TracePlan<T>(oracle).TrySample(ref oracle, workspace, out TraceSum sum) && !DenseRoute.TakesOver(options, oracle.Finish(sum)))
+        if (DenseRoute.TrySample(ref oracle, options, workspace, out Estimate sampled))
         {
-            estimate = oracle.Finish(sum);
+            estimate = sampled;
         }
         else if (GoesDense(a, dense, f, options))
         {

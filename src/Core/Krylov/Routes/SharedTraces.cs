@@ -24,8 +24,9 @@ internal readonly ref struct SharedTraces<T>
 
         _functions = functions;
         (_a, _dense) = (a, new DenseSpectrum<T>(a, isFactor: false));
-        _exactCost = _dense.Fits(options) && functions.Count > 0 ? (int)Math.Min(a.Rows, DenseRoute.Cost(options, _dense.Work / FunctionTrace<T>.FormWork(a, functions[0]))) : a.Rows;
-        _options = _dense.Fits(options) && functions.Count > 0 ? FunctionTrace<T>.StandBy(a, _dense, functions[0], options) : options;
+        bool mayGoDense = _dense.Fits(options) && functions.Count > 0;
+        _exactCost = mayGoDense ? (int)Math.Min(a.Rows, DenseRoute.Cost(options, _dense.Work / FunctionTrace<T>.FormWork(a, functions[0]))) : a.Rows;
+        _options = mayGoDense ? FunctionTrace<T>.StandBy(a, _dense, functions[0], options) : options;
         (_budget, _mayGoExact) = options.SamplingBudget(_exactCost);
         if (options.Method == EstimateMethod.Exact && !_mayGoExact)
         {

@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using System.Runtime.Intrinsics.X86;
 
 namespace RandSimd;
 
@@ -102,11 +101,7 @@ internal static unsafe class CountBatches<T, TLanes>
         for (nint i = 0; i < padded; i += TLanes.Count)
         {
             // The rows' work comes between two batches, and would break the hardware's own prefetching.
-            if (Sse.IsSupported)
-            {
-                Sse.Prefetch0((ulong*)Unsafe.AsPointer(ref source) + i + Batch);
-            }
-
+            Prefetch.At(ref source, i + Batch);
             (TLanes high, TLanes low) = CountHashes.Split(TLanes.Load(in Unsafe.Add(ref source, i)));
             high.Store(ref room[i]);
             low.Store(ref room[Stride + i]);
