@@ -63,6 +63,16 @@ public sealed class WriterTests : IDisposable
     }
 
     [Fact]
+    public void ASketchFileIsReadAsItsOwnKindOnly()
+    {
+        (string path, CountSketch<long> sketch) = (_folder.PathOf("counts.sketch"), new(64, 3));
+        sketch.Update(7, 5);
+        SketchFile.Write(path, sketch);
+        Assert.Equal(5, SketchFile.Read<CountSketch<long>>(path).EstimateCount(7));
+        Assert.Contains("not a TopKeys", Assert.Throws<DataFormatException>(() => SketchFile.Read<TopKeys>(path)).Message);
+    }
+
+    [Fact]
     public void NumPyAndSciPyAgreeInBothDirections()
     {
         // The script checks that every file that it finds holds the matrix that its name says, and then writes its own.

@@ -54,6 +54,7 @@ public class SketchTests
         visits.Sketch.Update("/cart", -20);
         await visits.FlushAsync(cancellationToken: Token);
         Assert.Equal([("/home", 70L), ("/cart", -20L)], (await pages.GetTopAsync(2, cancellationToken: Token)).Select(key => (key.Text, key.Count)));
+        Assert.Equal(((TopKeys)await pages.LoadAsync(Token)).GetTop(2, 0.99), await pages.GetTopAsync(2, 0.99, Token));
         Estimate home = await pages.EstimateCountAsync(SketchKey.Of("/home"), cancellationToken: Token);
         Assert.Equal(70, home.Value);
         Assert.InRange(home.Margin, 1e-9, 10);

@@ -115,6 +115,7 @@ public class MatrixFunctionTests
         Assert.Equal((EstimateStatus.Exact, true), (inverse.Status, inverse.Contains(Enumerable.Range(0, Rows).Sum(i => (Rows - i) / springs[i]))));
 
         var shared = new Estimate[1];
+        Assert.Equal(EstimateStatus.None, shared[0].Status);
         a.EstimateFunctionTraces([MatrixFunction.Inverse], shared, new() { RelativeTolerance = 0.5 });
         Assert.Equal(EstimateStatus.Exact, shared[0].Status);
         Assert.Equal(EstimateStatus.Exact, a.Function(MatrixFunction.Power(-0.5)).EstimateTrace(new() { RelativeTolerance = 0.2 }).Status);
