@@ -48,6 +48,14 @@ public class ToolTests
         Assert.Contains("not positive definite", Run("logdet - --shift -0.05", spectrum).Error);
     }
 
+    [Theory]
+    [InlineData("", "proved")]
+    [InlineData(" --method hutchinson --matvecs 16", "tested")]
+    [InlineData(" --method hutchinson --matvecs 16 --steps 5", "assumed")]
+    [InlineData(" --method hutchinson --matvecs 16 --assume-definite", "assumed")]
+    public void ALogDeterminantSaysHowItKnowsTheMatrixDefinite(string flags, string verdict) =>
+        Assert.Equal(verdict, Json($"logdet - --json{flags}", Run("generate spectrum --size 50").Output).GetProperty("definite").GetString());
+
     [Fact]
     public void ASpectrumIsCountedNormedAndDrawn()
     {

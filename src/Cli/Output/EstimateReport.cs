@@ -35,7 +35,11 @@ internal static class EstimateReport
         });
     }
 
-    public static string Cost(Estimate result) => $"{NameOf(result.Method)}, {result.MatVecs} mat-vecs, status {Lower(result.Status)}";
+    public static string Cost(Estimate result)
+    {
+        string definite = result.Definiteness == Definiteness.None ? "" : $", definiteness {Lower(result.Definiteness)}";
+        return $"{NameOf(result.Method)}, {result.MatVecs} mat-vecs, status {Lower(result.Status)}{definite}";
+    }
 
     public static void WriteCost(Utf8JsonWriter json, Estimate result)
     {
@@ -43,6 +47,10 @@ internal static class EstimateReport
         json.WriteString("method", NameOf(result.Method));
         json.WriteNumber("matvecs", result.MatVecs);
         json.WriteString("status", Lower(result.Status));
+        if (result.Definiteness != Definiteness.None)
+        {
+            json.WriteString("definite", Lower(result.Definiteness));
+        }
     }
 
     private static string NameOf(EstimateMethod method) => Methods.FirstOrDefault(pair => pair.Value == method).Key ?? Lower(method);

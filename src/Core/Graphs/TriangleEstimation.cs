@@ -72,7 +72,10 @@ public static class TriangleEstimation
 
         Estimate trace = oracle.Finish(sum);
         workspace.Progress?.Report(1);
-        return trace with { Value = trace.Value / 6 / divisor, Low = trace.Low / 6 / divisor, High = trace.High / 6 / divisor };
+        trace = trace with { Value = trace.Value / 6 / divisor, Low = trace.Low / 6 / divisor, High = trace.High / 6 / divisor };
+
+        // A triangle closes three wedges.
+        return trace.Within(0, graph.CountWedges() / 3.0 / divisor);
     }
 
     private static long ScratchLength<T>(Graph graph, in TraceOracle<T> oracle, TracePlan<T> plan)

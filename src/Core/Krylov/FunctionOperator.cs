@@ -18,7 +18,7 @@ public readonly ref struct FunctionOperator<T, TOp> : ITransposableOperator<T>
     {
         Rows = OperatorChecks.Square<T, TOp>(a);
         function.Validate(nameof(function));
-        options.Validate();
+        options.Validate(function);
         _a = a;
         (_function, _options) = (function, options);
     }
@@ -81,6 +81,12 @@ public readonly ref struct FunctionOperator<T, TOp> : ITransposableOperator<T>
             : FunctionTrace<T>.GetScratchLength(a, new(a, isFactor: false), _function, options);
     }
 
-    private FunctionProducts<T> Products(OperatorRef<T> a, ScaledMatrix<T> matrix, SpectrumEnds ends) => new(
-        a, matrix, ends, _function, StepLimit.For(_options.MaxSteps, _options.Reorthogonalize, Rows, FunctionProducts<T>.UsualSteps), _options.RelativeTolerance ?? Precision.IterationTolerance<T>());
+    private FunctionProducts<T> Products(OperatorRef<T> a, ScaledMatrix<T> matrix, SpectrumEnds ends)
+    {
+        int steps = _options.MaxSteps ?? LaneProduct.UsualSteps(_function);
+        StepLimit limit = _options.Reorthogonalize
+            ? StepLimit.For(_options.MaxSteps, reorthogonalize: true, Rows, steps)
+            : StepLimit.KeepingWhileCheap(steps, Rows, a.Facts.Work);
+        return new(a, matrix, ends, _function, limit, _options.RelativeTolerance ?? Precision.IterationTolerance<T>());
+    }
 }

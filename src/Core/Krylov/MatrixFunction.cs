@@ -41,6 +41,13 @@ public readonly record struct MatrixFunction
     /// <summary>It is infinite at zero.</summary>
     internal bool HasPole => Kind == FunctionKind.Log || Exponent < 0;
 
+    /// <summary>None of its values is negative.</summary>
+    internal bool IsNonNegative => Kind is FunctionKind.Exp or FunctionKind.Count or FunctionKind.Bin
+        || (Kind == FunctionKind.Power && !(IsPolynomial && double.IsOddInteger(Exponent)));
+
+    /// <summary>Its derivatives are largest at the top of the spectrum, and not at the bottom.</summary>
+    internal bool IsSteepAtTop => Scale > 0 != IsOneSided;
+
     internal bool IsStep => Kind is FunctionKind.Count or FunctionKind.Bin;
 
     internal bool NeedsSpectrumEnds => Kind is FunctionKind.Exp or FunctionKind.Custom;
@@ -62,6 +69,9 @@ public readonly record struct MatrixFunction
     }
 
     internal static MatrixFunction Step(FunctionKind kind, double from, double to) => new(kind) { Interval = (from, to) };
+
+    /// <summary>The same function of an argument that is larger by <paramref name="amount"/>.</summary>
+    internal MatrixFunction Lifted(double amount) => this with { Shift = Shift + amount };
 
     internal double Argument(double eigenvalue) => (Scale * eigenvalue) + Shift;
 
@@ -88,7 +98,7 @@ public readonly record struct MatrixFunction
         double x = Argument(eigenvalue), reach = (Math.Abs(Scale) * error) + (Precision.Epsilon<double>() * Math.Abs(Shift));
         if (IsOneSided && !(HasPole ? x > 0 : x >= -reach))
         {
-            throw HasPole ? OperatorException.NotPositiveDefinite() : new OperatorException(OperatorFault.NotPositiveDefinite, "The matrix is not positive semidefinite.");
+            throw OutsideDomain();
         }
 
         // An eigenvalue within rounding of a count's end is taken to lie on it, and one within rounding of f's domain to lie in it.
@@ -100,6 +110,26 @@ public readonly record struct MatrixFunction
             ? new Bracket(value, value - double.MinNumber(value, double.MinNumber(left, right)), double.MaxNumber(value, double.MaxNumber(left, right)) - value)
             : throw new OperatorException(OperatorFault.NotFinite, FormattableString.Invariant($"The function is {value} at {x:G6}, which lies within the spectrum."));
     }
+
+    /// <summary>
+    /// What the margin of an exact trace must be small beside, if the value is near 0. A logarithm's digits are those of
+    /// the determinant, and a bin's those of a share of all eigenvalues.
+    /// </summary>
+    internal double ScaleOfTrace(int size) => Kind switch
+    {
+        FunctionKind.Log => 1,
+        FunctionKind.Bin => size,
+        _ => 0,
+    };
+
+    /// <summary>Cuts an estimate of the trace to what it can be.</summary>
+    internal Estimate Constrain(Estimate trace, int size) =>
+        IsNonNegative ? trace.Within(0, IsStep ? size : double.PositiveInfinity) : trace;
+
+    /// <summary>The error for a matrix with an eigenvalue outside a one-sided function's domain.</summary>
+    internal OperatorException OutsideDomain() => HasPole
+        ? OperatorException.NotPositiveDefinite()
+        : new(OperatorFault.NotPositiveDefinite, "The matrix is not positive semidefinite.");
 
     internal void Validate(string name)
     {

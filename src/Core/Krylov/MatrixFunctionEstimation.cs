@@ -83,7 +83,8 @@ public static class MatrixFunctionEstimation
         TraceOracle<T> oracle = OracleFor(a, ref function, logarithm, options);
         var plan = new TracePlan<T>(oracle);
         long exact = !plan.MayGoExact ? 0 : DenseRoute.Fits(a, options) ? CholeskyFunction<T>.GetScratchLength(a) : ExactTrace<T>.GetScratchLength(oracle);
-        return ScaledMatrix<T>.GetScratchLength(a, Math.Max(Math.Max(plan.GetSamplingScratchLength(oracle), exact), logarithm ? function.TestScratchLength : 0));
+        long checks = Math.Max(DefinitenessProof<T>.GetScratchLength(a), DefinitenessTest<T>.GetScratchLength(a, options));
+        return ScaledMatrix<T>.GetScratchLength(a, Math.Max(Math.Max(plan.GetSamplingScratchLength(oracle), exact), checks));
     }
 
     internal static Estimate Run<T>(OperatorRef<T> a, bool logarithm, EstimateOptions options, Workspace<T> workspace)
@@ -99,19 +100,24 @@ public static class MatrixFunctionEstimation
             function = new LanczosFunction<T>(a, matrix, logarithm, options);
         }
 
-        Estimate estimate = DenseRoute.TrySample(ref oracle, options, workspace, out Estimate sampled) ? sampled
-            : DenseRoute.Fits(a, options) ? oracle.FinishDirectly(CholeskyFunction<T>.Compute(matrix, logarithm, workspace))
-            : oracle.Finish(ExactTrace<T>.Run(ref oracle, workspace));
-        if (logarithm && estimate.Status is EstimateStatus.Ok or EstimateStatus.Budget)
+        MatrixFunction f = logarithm ? MatrixFunction.Log : MatrixFunction.Inverse;
+        Definiteness definiteness = default;
+        DefinitenessProof<T>.Attempt(matrix, new FunctionSet([f]), options, new(ref definiteness), workspace);
+        if (!DenseRoute.TrySample(ref oracle, options, workspace, out Estimate estimate))
         {
-            function.TestConstantVector(workspace);
+            estimate = DenseRoute.Fits(a, options)
+                ? oracle.FinishDirectly(CholeskyFunction<T>.Compute(matrix, logarithm, options, ref definiteness, workspace))
+                : oracle.Finish(ExactTrace<T>.Run(ref oracle, workspace));
         }
 
+        estimate = estimate.RequiringADigit(f.ScaleOfTrace(a.Rows)) with { Definiteness = definiteness };
+        DefinitenessTest<T>.Run(matrix, new FunctionSet([f]), options, new(ref estimate), workspace);
         workspace.Progress?.Report(1);
 
         // Sampling error is the same on both sides, so this much more above means that truncation has left no digit.
         bool unsettled = !logarithm && estimate.High - estimate.Value > (2 * estimate.Value) - estimate.Low && estimate.Value > 0;
-        return unsettled ? estimate with { Status = EstimateStatus.Unconverged } : estimate;
+        estimate = unsettled ? estimate with { Status = EstimateStatus.Unconverged } : estimate;
+        return logarithm ? estimate : estimate.Within(matrix.LeastInverseTrace());
     }
 
     private static SharedTraces<T> Share<T>(OperatorRef<T> a, ReadOnlySpan<MatrixFunction> functions, EstimateOptions options)

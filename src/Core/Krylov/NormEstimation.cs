@@ -84,7 +84,7 @@ public static class NormEstimation
     {
         double rounding = 4 * Precision.Epsilon<double>() * (1 + exponent), value = Root(sum.Value);
         return double.IsFinite(value)
-            ? sum with { Value = value, Low = Root(sum.Low) * (1 - rounding), High = Root(sum.High) * (1 + rounding) }
+            ? (sum with { Value = value, Low = Root(sum.Low) * (1 - rounding), High = Root(sum.High) * (1 + rounding), Definiteness = Definiteness.None }).RequiringADigit()
             : throw new OperatorException(OperatorFault.NotFinite, "The norm is beyond the range of double.");
 
         double Root(double x) => unit * Math.Pow(Math.Max(x, 0), exponent);
@@ -115,7 +115,7 @@ public static class NormEstimation
         {
             Span<double> values = workspace.Take<double>(gram.Rows);
             double error = new DenseSpectrum<T>(gram.TallFactor.Source, isFactor: true).Compute(values, Precision.Epsilon<T>(), workspace);
-            return values.IsEmpty ? norm : norm with { Value = values[0], Low = values[0] - error, High = values[0] + error };
+            return values.IsEmpty ? norm : (norm with { Value = values[0], Low = values[0] - error, High = values[0] + error }).Within(0);
         }
 
         gram = gram.Normalized(workspace);

@@ -23,8 +23,10 @@ public static class SpectrumEstimation
         }
 
         Estimate count = FunctionTrace<T>.Estimate(OperatorRef<T>.ToSquare(ref a), MatrixFunction.Step(FunctionKind.Count, from, to), CountOptions(options), workspace);
-        double low = Math.Max(Math.Ceiling(count.Low), 0), high = Math.Clamp(Math.Floor(count.High), 0, a.Rows);
-        (low, high) = (Math.Min(low, high), Math.Min(Math.Max(low, high), a.Rows));
+
+        // An interval that holds no whole number has missed, and takes in those on both sides.
+        double low = Math.Min(Math.Ceiling(count.Low), Math.Floor(count.High));
+        double high = Math.Max(Math.Ceiling(count.Low), Math.Floor(count.High));
         return count with { Value = Math.Clamp(count.Value, low, high), Low = low, High = high };
     }
 
@@ -62,7 +64,7 @@ public static class SpectrumEstimation
         bins.Estimate(mass, workspace);
         foreach (ref Estimate bin in mass)
         {
-            bin = bin with { Value = Math.Clamp(bin.Value / a.Rows, 0, 1), Low = Math.Clamp(bin.Low / a.Rows, 0, 1), High = Math.Clamp(bin.High / a.Rows, 0, 1) };
+            bin = bin with { Value = bin.Value / a.Rows, Low = bin.Low / a.Rows, High = bin.High / a.Rows };
         }
     }
 

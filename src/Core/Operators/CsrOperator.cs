@@ -53,13 +53,8 @@ public readonly ref struct CsrOperator<T> : ITransposableOperator<T>
         CsrEntries<T> entries = OperatorFacts.Self<CsrOperator<T>>(ref self).Entries;
         for (int i = 0; i < (sum.WantsAll ? entries.Offsets.Length - 1 : sum.DiagonalLength); i++)
         {
-            for (int p = entries.Offsets[i]; p < entries.Offsets[i + 1]; p++)
-            {
-                if (entries.Indices[p] == i || sum.WantsAll)
-                {
-                    sum.Add(i, entries.Indices[p], entries.Value(p));
-                }
-            }
+            Range row = entries.Offsets[i]..entries.Offsets[i + 1];
+            sum.AddRow(i, entries.Indices[row], entries.Values.IsEmpty ? default : entries.Values[row]);
         }
 
         return new OperatorFacts(HasEntries: true, WorkPerEntry * ((double)entries.Indices.Length + entries.Offsets.Length));

@@ -1,14 +1,15 @@
 namespace RandSimd;
 
 /// <summary>
-/// Collects a weighted sum of operators' diagonals, or of all their entries, so that nested combinators need no scratch
-/// for theirs. The default collects nothing.
+/// Collects a weighted sum of operators' diagonals, of all their entries, or of their <see cref="EntryGraph"/>, so that
+/// nested combinators need no scratch for theirs. The default collects nothing.
 /// </summary>
 internal readonly ref struct EntrySum<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly Span<T> _diagonal;
     private readonly Span2D<double> _all;
+    private readonly EntryGraph _graph;
 
     public EntrySum(Span<T> diagonal)
     {
@@ -22,10 +23,18 @@ internal readonly ref struct EntrySum<T>
         Weight = T.One;
     }
 
-    /// <summary>How many entries of the diagonal are wanted, with or without the rest.</summary>
-    public int DiagonalLength => WantsAll ? Math.Min(_all.Height, _all.Width) : _diagonal.Length;
+    public EntrySum(EntryGraph graph)
+    {
+        _graph = graph;
+        Weight = T.One;
+    }
 
-    public bool WantsAll => !_all.IsEmpty;
+    /// <summary>How many entries of the diagonal are wanted, with or without the rest.</summary>
+    public int DiagonalLength => Math.Min(_all.Height, _all.Width) + _diagonal.Length + _graph.Rows.Length;
+
+    public bool WantsAll => !_all.IsEmpty || WantsGraph;
+
+    private bool WantsGraph => !_graph.Rows.IsEmpty;
 
     private T Weight { get; init; }
 
@@ -37,7 +46,11 @@ internal readonly ref struct EntrySum<T>
 
     public void Add(int row, int column, T entry)
     {
-        if (WantsAll)
+        if (WantsGraph)
+        {
+            _graph.Add(row, column, Weight.ToDouble() * entry.ToDouble());
+        }
+        else if (WantsAll)
         {
             (IsTransposed ? ref _all[column, row] : ref _all[row, column]) += Weight.ToDouble() * entry.ToDouble();
         }
@@ -47,9 +60,34 @@ internal readonly ref struct EntrySum<T>
         }
     }
 
+    /// <summary>Adds a sparse row, or only its diagonal entry. Empty values are all 1.</summary>
+    public void AddRow(int row, scoped ReadOnlySpan<int> columns, scoped ReadOnlySpan<T> values)
+    {
+        if (WantsGraph)
+        {
+            _graph.AddRow(row, columns, values, Weight.ToDouble());
+            return;
+        }
+
+        bool wantsAll = WantsAll;
+        for (int p = 0; p < columns.Length; p++)
+        {
+            if (wantsAll || columns[p] == row)
+            {
+                Add(row, columns[p], values.IsEmpty ? T.One : values[p]);
+            }
+        }
+    }
+
     /// <summary>Adds a block whose corner lies at the given place, if all entries are wanted.</summary>
     public void Add(int row, int column, scoped ReadOnlySpan2D<T> block)
     {
+        if (WantsGraph)
+        {
+            _graph.AddBlock(row, column, block, Weight.ToDouble());
+            return;
+        }
+
         // Strips keep the transposed case within the cache.
         const int Strip = 64;
         for (int first = 0; first < block.Width && WantsAll; first += Strip)

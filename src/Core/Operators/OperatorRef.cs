@@ -83,6 +83,9 @@ internal readonly unsafe struct OperatorRef<T> : ILinearOperator<T>
         _inspect(_target, new EntrySum<T>(target).Transposed());
     }
 
+    /// <summary>Likewise, adds every entry to a graph.</summary>
+    public void AddEntriesTo(EntryGraph graph) => _inspect(_target, new EntrySum<T>(graph));
+
     static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, EntrySum<T> sum)
     {
         OperatorRef<T> op = OperatorFacts.Self<OperatorRef<T>>(ref self);

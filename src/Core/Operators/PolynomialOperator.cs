@@ -65,12 +65,39 @@ public readonly ref struct PolynomialOperator<T, TOp> : ILinearOperator<T>
     static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, EntrySum<T> sum)
     {
         PolynomialOperator<T, TOp> op = OperatorFacts.Self<PolynomialOperator<T, TOp>>(ref self);
-        if (op._degree > 1)
+        if (op._degree <= 1)
         {
-            return new OperatorFacts(HasEntries: false, op._degree * OperatorFacts.Of<T, TOp>(op._a).Work);
+            sum.AddToDiagonal(op.Coefficient(0));
         }
 
-        sum.AddToDiagonal(op.Coefficient(0));
-        return op._degree == 0 ? new OperatorFacts(HasEntries: true, op.Rows) : OperatorFacts.Of(op._a, sum.Times(op.Coefficient(1))) with { Floor = null };
+        if (op._degree == 0)
+        {
+            return new OperatorFacts(HasEntries: true, op.Rows, op.Coefficient(0).ToDouble());
+        }
+
+        OperatorFacts inner = OperatorFacts.Of(op._a, op._degree == 1 ? sum.Times(op.Coefficient(1)) : default);
+        return new OperatorFacts(inner.HasEntries && op._degree == 1, op._degree * inner.Work, op.FloorFrom(inner.Floor));
+    }
+
+    /// <summary>With no negative coefficient but the constant, a polynomial rises from 0 on.</summary>
+    private double? FloorFrom(double? innerFloor)
+    {
+        if (innerFloor is not (>= 0 and var floor))
+        {
+            return null;
+        }
+
+        double value = 0;
+        for (int power = _degree; power >= 0; power--)
+        {
+            if (power > 0 && Coefficient(power) < T.Zero)
+            {
+                return null;
+            }
+
+            value = (value * floor) + Coefficient(power).ToDouble();
+        }
+
+        return value;
     }
 }

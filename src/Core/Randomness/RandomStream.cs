@@ -18,6 +18,7 @@ internal enum StreamId : uint
     L0Sampler = 10,
     Connectivity = 11,
     Fingerprint = 12,
+    Definiteness = 13,
 }
 
 /// <summary>

@@ -41,6 +41,12 @@ public readonly record struct EstimateOptions
     /// </remarks>
     public bool Reorthogonalize { get; init; }
 
+    /// <summary>
+    /// For a logarithm, an inverse or a fractional power, take on trust that the matrix is positive definite. By default
+    /// that is proved or tested; see <see cref="Estimate.Definiteness"/>.
+    /// </summary>
+    public bool AssumeDefinite { get; init; }
+
     /// <summary>The tolerances apply to this root of the trace; 0 if to the trace itself.</summary>
     internal double Root { get; init; }
 

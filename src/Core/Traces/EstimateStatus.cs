@@ -15,6 +15,6 @@ public enum EstimateStatus
     /// <summary>The interval holds, but the budget ended before the tolerance was met.</summary>
     Budget,
 
-    /// <summary>An inner iteration did not settle. A side of the interval that is unknown is infinite.</summary>
+    /// <summary>An inner iteration did not settle, or rounding left no correct digit. A side of the interval that is unknown is infinite.</summary>
     Unconverged,
 }

@@ -223,7 +223,7 @@ internal struct TraceOracle<T>
 
         // Where the value itself is subnormal, rounding is absolute.
         double grain = value == 0 && interval.Margin == 0 ? 0 : Size * T.Epsilon.ToDouble();
-        return new Estimate
+        var estimate = new Estimate
         {
             Value = value,
             Low = value - Unscale(interval.Below) - grain,
@@ -237,6 +237,7 @@ internal struct TraceOracle<T>
                 : IsLimitedByTruncation(sum) ? EstimateStatus.Unconverged
                 : EstimateStatus.Budget,
         };
+        return estimate.RequiringADigit(Unscale(Math.Max(_summedMagnitude, _frobenius)));
     }
 
     /// <summary>The result of the caller's own exact method.</summary>

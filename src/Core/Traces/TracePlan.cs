@@ -72,7 +72,11 @@ internal readonly struct TracePlan<T>
         using ScratchLease<T> lease = workspace.Reserve(GetScratchLength(oracle));
         Estimate estimate = oracle.Finish(new TracePlan<T>(oracle).TrySample(ref oracle, workspace, out TraceSum sum) ? sum : ExactTrace<T>.Run(ref oracle, workspace));
         workspace.Progress?.Report(1);
-        return estimate;
+
+        // No eigenvalue is below the floor, which was rounded once to T.
+        return oracle.Operator.Facts.Floor is { } floor
+            ? estimate.Within(oracle.Size * (floor - (Precision.SumError<T>(oracle.Size) * Math.Abs(floor))))
+            : estimate;
     }
 
     public long GetSamplingScratchLength(in TraceOracle<T> oracle) => _route switch

@@ -13,7 +13,7 @@ internal enum Quantity
 /// <summary>What to estimate. The arguments are a count's two ends, or a function's kind, exponent, scale and shift.</summary>
 [GenerateSerializer, Immutable, Alias("randsimd.job")]
 internal sealed record Job(
-    string Operator, Quantity Quantity, double[] Arguments, int? MatVecs, double? RelativeTolerance, double? AbsoluteTolerance, double Confidence, ulong Seed, int? LanczosSteps, bool Reorthogonalize)
+    string Operator, Quantity Quantity, double[] Arguments, int? MatVecs, double? RelativeTolerance, double? AbsoluteTolerance, double Confidence, ulong Seed, int? LanczosSteps, bool Reorthogonalize, bool AssumeDefinite)
 {
     public EstimateOptions Options => new()
     {
@@ -25,6 +25,7 @@ internal sealed record Job(
         Seed = Seed,
         LanczosSteps = LanczosSteps,
         Reorthogonalize = Reorthogonalize,
+        AssumeDefinite = AssumeDefinite,
     };
 
     public MatrixFunction Function => (FunctionKind)Arguments[0] switch
@@ -58,4 +59,4 @@ internal sealed record Request(Job Job, bool Evaluate, Block[] Blocks, int MaxMe
 internal sealed record Reply(string Silo, int Slots, double[] Signature, Block[] Blocks, Finished? Estimate = null, int? Fault = null, string? Message = null);
 
 [GenerateSerializer, Immutable, Alias("randsimd.finished")]
-internal sealed record Finished(double Value, double Low, double High, long MatVecs, int Method, int Status);
+internal sealed record Finished(double Value, double Low, double High, long MatVecs, int Method, int Status, int Definiteness);

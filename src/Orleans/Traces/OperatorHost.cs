@@ -53,7 +53,7 @@ internal sealed class OperatorHost(OperatorRegistry operators, string silo, int 
             Estimate estimate = a.Estimate(request.Job, ledger, cancellationToken);
             return request.Evaluate
                 ? reply with { Blocks = [.. ledger.Known.Select(known => Block.Of(known.Key, known.Value))] }
-                : reply with { Estimate = new(estimate.Value, estimate.Low, estimate.High, estimate.MatVecs, (int)estimate.Method, (int)estimate.Status) };
+                : reply with { Estimate = new(estimate.Value, estimate.Low, estimate.High, estimate.MatVecs, (int)estimate.Method, (int)estimate.Status, (int)estimate.Definiteness) };
         }
         catch (BlocksWantedException wanted)
         {

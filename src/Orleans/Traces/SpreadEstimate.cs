@@ -17,9 +17,9 @@ internal sealed class SpreadEstimate(RandSimdClient client, Job job)
         while (true)
         {
             Reply reply = await AskAsync(new(job, Evaluate: false, [.. _known], client.MaxMessageBytes), silo: null, cancellationToken).ConfigureAwait(false);
-            if (reply.Estimate is var (value, low, high, matVecs, method, status))
+            if (reply.Estimate is var (value, low, high, matVecs, method, status, definiteness))
             {
-                return new() { Value = value, Low = low, High = high, Confidence = job.Confidence, MatVecs = matVecs, Method = (EstimateMethod)method, Status = (EstimateStatus)status };
+                return new() { Value = value, Low = low, High = high, Confidence = job.Confidence, MatVecs = matVecs, Method = (EstimateMethod)method, Status = (EstimateStatus)status, Definiteness = (Definiteness)definiteness };
             }
 
             await EvaluateAsync(reply.Blocks, reply.Slots, cancellationToken).ConfigureAwait(false);

@@ -99,8 +99,9 @@ public class FunctionOperatorTests
     {
         int plain = 0, orthogonal = 0;
         double[] steep = Spectra.Rotated(Size, i => Math.Pow(0.9, i));
-        Estimate first = Spectra.Hidden<double>(steep, 1, _ => plain++).EstimateInverseTrace(Sampled);
-        Estimate second = Spectra.Hidden<double>(steep, 1, _ => orthogonal++).EstimateInverseTrace(Sampled with { Reorthogonalize = true });
+        EstimateOptions options = Sampled with { AssumeDefinite = true };
+        Estimate first = Spectra.Hidden<double>(steep, 1, _ => plain++).EstimateInverseTrace(options);
+        Estimate second = Spectra.Hidden<double>(steep, 1, _ => orthogonal++).EstimateInverseTrace(options with { Reorthogonalize = true });
         Assert.Equal(1, first.Value / second.Value, 1e-3);
         Assert.InRange(orthogonal, 2, Math.Min(Size + 1, plain / 3));
     }

@@ -39,16 +39,46 @@ public class MatrixFunctionTests
         Assert.Equal(EstimateStatus.Unconverged, a.EstimateInverseTrace(Sampled with { LanczosSteps = 20 }).Status);
     }
 
+    [Theory]
+    [InlineData(EstimateMethod.NonAdaptiveHutchPlusPlus)]
+    [InlineData(EstimateMethod.XTrace)]
+    public void TheErrorOfWholeProductsIsInTheInterval(EstimateMethod method)
+    {
+        // At this confidence the interval holds no sampling error, so it must reach the same probes' converged value.
+        DelegateOperator<double> a = Spectra.Hidden<double>(Spectra.Rotated(Size, i => Math.Pow(0.05, (double)i / Size)));
+        EstimateOptions options = Sampled with { Method = method, Confidence = 1e-9 };
+        (double log, double inverse) = (a.EstimateLogDeterminant(options).Value, a.EstimateInverseTrace(options).Value);
+        foreach (int steps in new[] { 2, 5, 10, 20 })
+        {
+            Assert.True(a.EstimateLogDeterminant(options with { LanczosSteps = steps }).Contains(log), $"log, {steps} steps");
+            Assert.True(a.EstimateInverseTrace(options with { LanczosSteps = steps }).Contains(inverse), $"inverse, {steps} steps");
+        }
+    }
+
+    [Fact]
+    public void AutoDeflatesOnlyWhereTheFunctionSharpensTheSpectrum()
+    {
+        CsrMatrix<double> a = Tridiagonal<double>(3000);
+        var options = new EstimateOptions { MatVecs = 48, LanczosSteps = 10 };
+        Estimate[] flat =
+            [a.EstimateLogDeterminant(options), a.Function(MatrixFunction.Sqrt).EstimateTrace(options), a.EstimateEigenvalueCount(3, 4, options)];
+        Estimate[] sharp =
+            [a.EstimateInverseTrace(options), a.Function(MatrixFunction.Power(1.5)).EstimateTrace(options), a.EstimateLogEstradaIndex(options)];
+        Assert.All(flat, run => Assert.Equal(EstimateMethod.Hutchinson, run.Method));
+        Assert.All(sharp, run => Assert.Equal(EstimateMethod.HutchPlusPlus, run.Method));
+    }
+
     [Fact]
     public void ClosedFormsAreMet()
     {
         Assert.Equal(2.772589, LinearOperator.Diagonal<double>([2, 2, 2, 2]).EstimateLogDeterminant().Value, 1e-6);
         Assert.Equal(15_001, Spectra.Hidden<float>([1, 0, 0, 0, 1e-4, 0, 0, 0, 2e-4]).EstimateInverseTrace().Value, 0.01);
 
-        // I + 11ᵀ has two eigenvalues: one product tests its symmetry, one the constant vector, and two are Lanczos steps.
+        // I + 11ᵀ has two eigenvalues: one product tests its symmetry, one the constant vector, and two are Lanczos
+        // steps. The test of definiteness takes two more.
         int products = 0;
         Estimate rankOne = Spectra.Hidden<double>([.. Enumerable.Range(0, 801 * 801).Select(p => p % 802 == 0 ? 2.0 : 1)], 1, _ => products++).EstimateLogDeterminant(Sampled);
-        Assert.Equal((4, true), (products, rankOne.Contains(Math.Log(802))));
+        Assert.Equal((6, true), (products, rankOne.Contains(Math.Log(802))));
 
         Estimate inverse = Tridiagonal<double>(10_000).EstimateInverseTrace(new() { RelativeTolerance = 1e-3, Confidence = 0.999 });
         Assert.Equal((EstimateStatus.Ok, true), (inverse.Status, inverse.Contains(2886.7067)));

@@ -68,11 +68,22 @@ internal ref struct BlockLanczos<T>
 
     public readonly bool IsRunning => Lengths.ContainsAnyExcept(0);
 
+    /// <summary>The vectors of every step so far are still there.</summary>
+    public readonly bool HasKeptAll => Steps <= _kept.Height;
+
     public static long GetScratchLength(OperatorRef<T> a, int width, int keptSteps) => checked(
         (3 * Scratch<T>.Block(a.Rows, width)) + Scratch<T>.Block((long)keptSteps * a.Rows, width) + Scratch<T>.Doubles(keptSteps, width) + (3 * Scratch<T>.Doubles(width)) + a.GetScratchLength(width));
 
+    /// <summary>The cost of a step, in products with one vector of a wide block. Reading the matrix takes about eight.</summary>
+    public static double StepWork(int width) => width + 8;
+
     /// <summary>Whether a lane was still running when the last step began.</summary>
     public readonly bool Stepped(int lane) => _previousLengths[lane] > 0;
+
+    /// <summary>The vectors that a kept step began with.</summary>
+    public readonly Span2D<T> KeptVectors(int step) => _kept.GetRowSpan(step).AsBlock(_product.Height, _product.Width);
+
+    public readonly ReadOnlySpan<double> KeptLengths(int step) => _keptLengths.GetRowSpan(step);
 
     public void Step(scoped Workspace<T> workspace)
     {
@@ -118,6 +129,7 @@ internal ref struct BlockLanczos<T>
         }
 
         Steps++;
+        _matrix.Work += StepWork(width);
         Span2D<T> next = _previous;
         _previous = Current;
         Current = next;
@@ -126,7 +138,7 @@ internal ref struct BlockLanczos<T>
     /// <summary>Keeps the current vectors, takes every kept one out of the new ones, and finds their squared lengths again.</summary>
     private readonly void Reorthogonalize(WorkerPool? pool)
     {
-        (int rows, int width) = (_product.Height, _product.Width);
+        int width = _product.Width;
         Current.CopyTo(_kept.GetRowSpan(Steps));
         _previousLengths.CopyTo(_keptLengths.GetRowSpan(Steps));
         Span<double> dots = stackalloc double[width], removed = stackalloc double[width];
@@ -139,7 +151,7 @@ internal ref struct BlockLanczos<T>
             removed.Clear();
             for (int step = 0; step <= Steps; step++)
             {
-                Span2D<T> old = _kept.GetRowSpan(step).AsBlock(rows, width);
+                Span2D<T> old = KeptVectors(step);
                 Reductions.ColumnDots<T>(old, _product, dots, pool);
                 for (int j = 0; j < width; j++)
                 {

@@ -20,6 +20,23 @@ internal readonly ref struct FunctionSet
     /// <summary>The steps that are allowed unasked. Each test of convergence costs their square.</summary>
     public int UsualSteps => _edges.IsEmpty ? 2000 : 1000;
 
+    /// <summary>The scratch for finding the spectrum's ends, and for checking that it lies in the domains.</summary>
+    public long GetCheckScratchLength<T>(OperatorRef<T> a, in EstimateOptions options)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        long length = SpectrumEnds.GetScratchLength(a);
+        foreach (MatrixFunction f in _functions)
+        {
+            if (f.IsOneSided)
+            {
+                long checks = Math.Max(DefinitenessProof<T>.GetScratchLength(a), DefinitenessTest<T>.GetScratchLength(a, options));
+                return Math.Max(length, checks);
+            }
+        }
+
+        return length;
+    }
+
     /// <summary>The bounds on the scaled matrix's spectrum that the functions' error bounds need.</summary>
     public SpectrumEnds FindEnds<T>(ScaledMatrix<T> matrix, ulong seed, Workspace<T> workspace)
         where T : unmanaged, IFloatingPointIeee754<T>

@@ -1,8 +1,17 @@
 namespace RandSimd;
 
-/// <summary>One lane's tridiagonal matrix T. There are as many β as α: the last one leads out of T, and is 0 if the lane has ended.</summary>
+/// <summary>
+/// One lane's tridiagonal matrix T. There are as many β as α: the last one leads out of T, and is 0 if the lane has
+/// ended.
+/// </summary>
 internal readonly ref struct JacobiMatrix(ReadOnlySpan<double> alphas, ReadOnlySpan<double> betas)
 {
+    // Enough halvings to take an interval as long as the norm below the norm's rounding.
+    private const int Bisections = 60;
+
+    // A smaller pivot is replaced by this, so that its reciprocal and its square stay in range.
+    private const double LeastPivot = 1e-100;
+
     public ReadOnlySpan<double> Alphas { get; } = alphas;
 
     public ReadOnlySpan<double> Betas { get; } = betas;
@@ -23,13 +32,76 @@ internal readonly ref struct JacobiMatrix(ReadOnlySpan<double> alphas, ReadOnlyS
         int above = 0;
         for (int i = 0; i < Size; i++)
         {
-            double pivot = x - Alphas[i] - carry;
-            pivot = Math.Abs(pivot) < 1e-100 ? -1e-100 : pivot;
+            double pivot = Pivot(x, i, carry);
             above += pivot < 0 ? 1 : 0;
             carry = Betas[i] * Betas[i] / pivot;
-            sum += square *= pivot / carry;
+            square *= pivot / carry;
+            sum += square;
         }
 
         return (above, IsComplete ? 0 : 1 / sum, x - carry);
+    }
+
+    /// <summary>
+    /// log ρ(x), where ρ(x) = Π βᵢ / |det(x − T)| is the residual that conjugate gradients would leave for M − x. As a
+    /// product it keeps its relative accuracy however small it gets.
+    /// </summary>
+    public double LogResidualAt(double x)
+    {
+        double carry = 0, product = 1, logarithm = 0;
+        for (int i = 0; i < Size; i++)
+        {
+            double ratio = Betas[i] / Pivot(x, i, carry);
+            carry = Betas[i] * ratio;
+            product *= Math.Abs(ratio);
+            if (product is < LeastPivot or > 1 / LeastPivot)
+            {
+                logarithm += Math.Log(product);
+                product = 1;
+            }
+        }
+
+        return logarithm + Math.Log(product);
+    }
+
+    /// <summary>Whether x lies beyond every Ritz value, with less than the share of the start vector beyond it.</summary>
+    public bool IsBeyond(double x, bool upwards, double share = double.PositiveInfinity)
+    {
+        (int above, double mass, _) = At(x);
+        return above == (upwards ? 0 : Size) && mass < share;
+    }
+
+    /// <summary>The nearest point that <see cref="IsBeyond"/>. Without a share, that is the last Ritz value.</summary>
+    /// <param name="norm">A bound on ‖T‖.</param>
+    /// <param name="upwards">The side to search.</param>
+    /// <param name="share">The most of the start vector that may lie beyond the point.</param>
+    public double FindEnd(double norm, bool upwards, double share = double.PositiveInfinity)
+    {
+        double inner = upwards ? -norm : norm, outer = -2 * inner;
+        while (outer != 0 && double.IsFinite(outer) && !IsBeyond(outer, upwards, share))
+        {
+            outer *= 2;
+        }
+
+        for (int round = 0; round < Bisections; round++)
+        {
+            double middle = (inner + outer) / 2;
+            if (IsBeyond(middle, upwards, share))
+            {
+                outer = middle;
+            }
+            else
+            {
+                inner = middle;
+            }
+        }
+
+        return outer;
+    }
+
+    private double Pivot(double x, int row, double carry)
+    {
+        double pivot = x - Alphas[row] - carry;
+        return Math.Abs(pivot) < LeastPivot ? -LeastPivot : pivot;
     }
 }

@@ -1,5 +1,3 @@
-using System.Numerics.Tensors;
-
 namespace RandSimd;
 
 /// <summary>A⁻¹, or a matrix whose trace is log det A, by Lanczos: as quadratic forms with their brackets, and as products.</summary>
@@ -17,8 +15,6 @@ internal readonly ref struct LanczosFunction<T>(OperatorRef<T> a, ScaledMatrix<T
     public int Rows => a.Rows;
 
     public int Columns => a.Rows;
-
-    public long TestScratchLength => checked(Scratch<T>.Block(Rows, 1) + BlockLanczos<T>.GetScratchLength(a, 1, keptSteps: 0));
 
     private StepLimit Limit => StepLimit.For(options, Rows, usual: 20_000);
 
@@ -70,34 +66,6 @@ internal readonly ref struct LanczosFunction<T>(OperatorRef<T> a, ScaledMatrix<T
         {
             int width = Math.Min(MaxWidth, input.Width - first);
             ApplyNarrow(input.ColumnRange(first, width), output.ColumnRange(first, width), workspace);
-        }
-    }
-
-    /// <summary>Refuses a matrix that is not positive on the constant vector.</summary>
-    /// <remarks>
-    /// The logarithm's bracket can close long before Lanczos reaches a lone eigenvalue at or just below 0. Laplacians and
-    /// unsupported structures have one along this vector, where one step finds it.
-    /// </remarks>
-    public void TestConstantVector(Workspace<T> workspace)
-    {
-        if (_matrix.Floor > 0)
-        {
-            return;
-        }
-
-        // Lanczos multiplies A by D^-½ x, so x is D^½ times a constant that keeps it in range.
-        Span2D<T> x = workspace.Take(Rows, 1);
-        T constant = TensorPrimitives.Min(_matrix.InverseRoots) / T.Sqrt(T.CreateTruncating(Rows));
-        for (int i = 0; i < Rows; i++)
-        {
-            x[i, 0] = constant / _matrix.InverseRoots[i];
-        }
-
-        var lanczos = new BlockLanczos<T>(_matrix, x, preScaled: false, keptSteps: 0, ref workspace);
-        lanczos.Step(workspace);
-        if (lanczos.Alphas[0] <= lanczos.Perturbation)
-        {
-            throw OperatorException.NotPositiveDefinite();
         }
     }
 

@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+
 namespace RandSimd;
 
 /// <summary>The tridiagonal matrix T of each lane of a Lanczos run.</summary>
@@ -19,6 +21,8 @@ internal readonly ref struct LanczosRecord<T>
     public static long GetScratchLength(int width, int maxSteps) => checked((2 * Scratch<T>.Doubles(width, maxSteps)) + Scratch<T>.Of<int>(width));
 
     public int Width => _steps.Length;
+
+    public int LongestLane => TensorPrimitives.Max<int>(_steps);
 
     public JacobiMatrix this[int lane] => new(_alphas.GetRowSpan(lane)[.._steps[lane]], _betas.GetRowSpan(lane)[.._steps[lane]]);
 
@@ -49,25 +53,44 @@ internal readonly ref struct LanczosRecord<T>
     public void Combine(BlockLanczos<T> lanczos, scoped ReadOnlySpan2D<double> weights, Span2D<T> y, Workspace<T> workspace)
     {
         Span<double> starts = stackalloc double[y.Width];
-        Span<T> factors = stackalloc T[y.Width];
         lanczos.Lengths.CopyTo(starts);
         y.Clear();
-        for (int step = 0; ; step++)
+        for (int step = 0; step < LongestLane; step++)
         {
-            bool more = false;
-            for (int j = 0; j < y.Width; j++)
+            if (step > 0)
             {
-                factors[j] = T.CreateTruncating(step < _steps[j] ? weights[j, step] * starts[j] / lanczos.Lengths[j] : 0);
-                more |= step + 1 < _steps[j];
+                lanczos.Step(workspace);
             }
 
-            ColumnUpdate.Run<T>(factors, lanczos.Current, default, y, workspace.Pool);
-            if (!more)
-            {
-                return;
-            }
-
-            lanczos.Step(workspace);
+            AddVectors(step, lanczos.Current, lanczos.Lengths, starts, weights, y, workspace.Pool);
         }
+    }
+
+    /// <summary>The same from a run that has kept all its vectors.</summary>
+    public void CombineKept(scoped in BlockLanczos<T> lanczos, scoped ReadOnlySpan2D<double> weights, Span2D<T> y, WorkerPool? pool)
+    {
+        y.Clear();
+        for (int step = 0; step < LongestLane; step++)
+        {
+            AddVectors(step, lanczos.KeptVectors(step), lanczos.KeptLengths(step), lanczos.KeptLengths(0), weights, y, pool);
+        }
+    }
+
+    private void AddVectors(
+        int step,
+        scoped ReadOnlySpan2D<T> vectors,
+        scoped ReadOnlySpan<double> lengths,
+        scoped ReadOnlySpan<double> starts,
+        scoped ReadOnlySpan2D<double> weights,
+        Span2D<T> y,
+        WorkerPool? pool)
+    {
+        Span<T> factors = stackalloc T[y.Width];
+        for (int j = 0; j < y.Width; j++)
+        {
+            factors[j] = T.CreateTruncating(step < _steps[j] ? weights[j, step] * starts[j] / lengths[j] : 0);
+        }
+
+        ColumnUpdate.Run<T>(factors, vectors, default, y, pool);
     }
 }

@@ -1,14 +1,14 @@
 namespace RandSimd;
 
-/// <summary>Brackets vᵀf(M)v, and bounds the error of f(M)v, for one unit vector at a time and any number of functions.</summary>
+/// <summary>Brackets vᵀf(M)v from T's eigenvalues, for one unit vector at a time and any number of functions.</summary>
 /// <remarks>
 /// The derivatives of exp, log and powers keep their signs, so the value lies between Gauss's rule and Radau's with a
-/// node beyond the spectrum. For any f, the product is off by β g(M) applied to a unit vector, where
-/// g(x) = e_kᵀ (f(T) − f(x)) (T − x)⁻¹ e₁. So the largest |g| over the spectrum bounds both the product and the form.
+/// node beyond the spectrum (Golub and Meurant). Any other f is bounded by its <see cref="InterpolationRemainder"/>.
 /// </remarks>
 internal ref struct LaneQuadrature
 {
-    private const int GridPoints = 1024;
+    // A part of a probe enters a form squared, and a trace n times over. One this small is still below rounding there.
+    private const double NegligibleInForms = 1e-12;
 
     private readonly SpectrumEnds _ends;
     private readonly Span<double> _values;
@@ -56,25 +56,46 @@ internal ref struct LaneQuadrature
             return (new Bracket(value), rounding);
         }
 
-        if (f.Kind is FunctionKind.Bin or FunctionKind.Custom || 2 * _t.Size <= f.Exponent)
+        if (f.Kind == FunctionKind.Bin)
         {
-            return (f.Kind == FunctionKind.Bin ? IntervalMass.Bin(_t, _gauss, f, value) : new Bracket(value).Widened(ProductError(f)), rounding);
+            return (IntervalMass.Bin(_t, _gauss, f, value), rounding);
         }
 
-        double gap = IntegrateRadau(f) - value;
-        return (double.IsNaN(gap) ? new Bracket(value).Widened(double.PositiveInfinity) : new Bracket(value, Math.Max(-gap, 0), Math.Max(gap, 0)), rounding);
+        if (f.Kind == FunctionKind.Custom)
+        {
+            (double remainder, double noise) = Remainder(f, NegligibleInForms);
+            return (new Bracket(value).Widened(remainder), rounding.Widened(noise));
+        }
+
+        // Until the rules' degree passes a power's exponent, its derivatives of their order are largest at the far end.
+        double gap = 2 * _t.Size > f.Exponent ? IntegrateRadau(f) - value : double.NaN;
+        if (double.IsNaN(gap))
+        {
+            return (new Bracket(value).Widened(double.PositiveInfinity), rounding);
+        }
+
+        return (new Bracket(value, Below: Math.Max(-gap, 0), Above: Math.Max(gap, 0)), rounding);
     }
 
-    /// <summary>For the product f(M)v: its length, the largest |f| met, and bounds on the errors from truncation and from rounding.</summary>
-    public (double Length, double Peak, double Truncation, double Rounding) MeasureProduct(in MatrixFunction f)
+    /// <summary>The size of the product f(M)v, and how far it may be off.</summary>
+    public ProductMeasure MeasureProduct(in MatrixFunction f)
     {
         double rounding = Evaluate(f).RoundingLength, length = 0, peak = 0;
         for (int i = 0; i < _gauss.Count; i++)
         {
-            (length, peak) = (double.Hypot(length, _gauss.Ends(i).First * _values[i]), Math.Max(peak, Math.Abs(_values[i])));
+            length = double.Hypot(length, _gauss.Ends(i).First * _values[i]);
+            peak = Math.Max(peak, Math.Abs(_values[i]));
         }
 
-        return (length, peak, _t.IsComplete ? 0 : ProductError(f), rounding);
+        double steepest = f.IsSteepAtTop ? _gauss.Nodes[^1] : _gauss.Nodes[0];
+        double likely = rounding > 0 ? rounding * _error.Likely / _error.At(steepest, f) : 0;
+        if (f.Kind != FunctionKind.Custom)
+        {
+            return new(length, peak, TruncationBound.Of(_t, f, steepest, _ends, _error), rounding, likely);
+        }
+
+        (double remainder, double noise) = _t.IsComplete ? default : Remainder(f, TruncationBound.NegligibleResidual);
+        return new(length, peak, remainder, rounding + noise, likely);
     }
 
     /// <summary>Notes f at each of Gauss's nodes, and sums it.</summary>
@@ -102,6 +123,9 @@ internal ref struct LaneQuadrature
         return (sum, rounding);
     }
 
+    private readonly (double Remainder, double Noise) Remainder(in MatrixFunction f, double negligible) =>
+        new InterpolationRemainder(_t, _gauss, _values, _ends, _error.Norm, negligible).FindLargest(f);
+
     private double IntegrateRadau(in MatrixFunction f)
     {
         (double node, double atNode) = Edge(f);
@@ -122,59 +146,20 @@ internal ref struct LaneQuadrature
     /// <summary>The end of the spectrum at which f's derivatives are largest, and f there.</summary>
     private readonly (double Node, double Value) Edge(in MatrixFunction f)
     {
+        bool upwards = f.IsSteepAtTop;
+        double end = _ends.Outer(upwards);
+
+        // exp would magnify the slack in an outer bound. Where no more than rounding lies beyond, the spectrum may as
+        // well end.
+        double negligible = NegligibleInForms * NegligibleInForms;
+        if (f.Kind == FunctionKind.Exp && _t.IsBeyond(end, upwards, negligible))
+        {
+            end = _t.FindEnd(_error.Norm, upwards, negligible);
+        }
+
         // Divided differences need some distance from the nearest Ritz value.
         double distance = f.IsOneSided ? _error.Absolute / 16 : Math.Min(1e-6 * _error.Norm, 0.01 / Math.Abs(f.Scale));
-        double node = f.Scale > 0 == f.IsOneSided ? Math.Min(_ends.Lower, _gauss.Nodes[0] - distance) : Math.Max(_ends.Upper, _gauss.Nodes[^1] + distance);
-
-        // No eigenvalue of a matrix that is definite in floating point lies this far below rounding.
-        double least = Precision.Epsilon<double>() / 4 * Math.Abs(f.Scale) * _error.Norm;
-        return (node, f.HasPole ? f.OfArgument(Math.Max(f.Argument(node), least)) : f.At(node));
-    }
-
-    private readonly double ProductError(in MatrixFunction f)
-    {
-        if (f.Kind == FunctionKind.Custom)
-        {
-            return LargestRemainder(f);
-        }
-
-        if (f.IsStep || f.IsPolynomial || _t.Size <= f.Exponent)
-        {
-            return f.IsPolynomial && _t.Size > f.Exponent ? 0 : double.PositiveInfinity;
-        }
-
-        // A negative power is unbounded at 0, so its product is judged by the residual, as a linear solve is. That holds only once it is tiny.
-        double near = Math.Min(f.Argument(_gauss.Nodes[0]), f.Argument(_gauss.Nodes[^1])) / 16;
-        (double node, double atNode) = f.Exponent < 0 ? (f.EigenvalueAt(near), f.OfArgument(near)) : Edge(f);
-        return Remainder(node, atNode);
-    }
-
-    /// <summary>Searches an even grid, and a geometric one around 0, where functions tend to be singular.</summary>
-    private readonly double LargestRemainder(in MatrixFunction f)
-    {
-        double lower = Math.Min(_ends.Lower, _gauss.Nodes[0]), upper = Math.Max(_ends.Upper, _gauss.Nodes[^1]), zero = f.EigenvalueAt(0), largest = 0;
-        for (int point = -104; point <= GridPoints; point++)
-        {
-            double x = point < 0 ? zero + Math.ScaleB(point % 2 == 0 ? upper - lower : lower - upper, point / 2) : double.Lerp(lower, upper, (double)point / GridPoints);
-            int next = ~_gauss.Nodes.BinarySearch(x);
-            bool nearNode = next < 0 || (next > 0 && x - _gauss.Nodes[next - 1] < 1e-7 * _error.Norm) || (next < _gauss.Count && _gauss.Nodes[next] - x < 1e-7 * _error.Norm);
-            double value = x < lower || x > upper || nearNode ? double.NaN : f.At(x);
-            largest = double.IsNaN(value) ? largest : Math.Max(largest, Remainder(x, value));
-        }
-
-        return largest;
-    }
-
-    /// <summary>β |g(x)|, less the noise in its sum.</summary>
-    private readonly double Remainder(double x, double atX)
-    {
-        double sum = 0, magnitude = 0;
-        for (int i = 0; i < _gauss.Count; i++)
-        {
-            double term = _gauss.Ends(i).First * _gauss.Ends(i).Last * (atX - _values[i]) / (x - _gauss.Nodes[i]);
-            (sum, magnitude) = (sum + term, magnitude + Math.Abs(term));
-        }
-
-        return double.IsFinite(magnitude) ? _t.Betas[^1] * Math.Max(0, Math.Abs(sum) - (8 * _gauss.Count * Precision.Epsilon<double>() * magnitude)) : double.PositiveInfinity;
+        double node = upwards ? Math.Max(end, _gauss.Nodes[^1] + distance) : Math.Min(end, _gauss.Nodes[0] - distance);
+        return (node, f.HasPole ? f.OfArgument(Math.Max(f.Argument(node), _error.LeastArgument(f))) : f.At(node));
     }
 }

@@ -9,14 +9,19 @@ internal readonly ref struct ScaledMatrix<T>
 {
     private const int TestProbes = 4;
 
+    private readonly ref double _work;
+
     /// <summary>Finds the weights, and refuses a matrix that is not symmetric or is plainly not the definite one it should be.</summary>
     public ScaledMatrix(OperatorRef<T> a, bool definite, scoped ref Workspace<T> workspace)
     {
         Span<T> weights = workspace.Take<T>(a.Rows), inverseRoots = workspace.Take<T>(a.Rows);
+        _work = ref workspace.Take<double>(1)[0];
+        _work = 0;
         A = a;
         Weights = weights;
         InverseRoots = inverseRoots;
         bool scales = definite && a.Facts.HasEntries, positive = true;
+        IsScaledByDiagonal = scales;
         if (scales)
         {
             ExactTrace<T>.ReadDiagonal(a, weights);
@@ -51,7 +56,8 @@ internal readonly ref struct ScaledMatrix<T>
         LogWeights = logs.Value;
 
         // ‖M‖ is at most about n, so this much lies clear of rounding.
-        double floor = a.Facts.Floor.GetValueOrDefault() / Reductions.MaxMagnitude<T>(weights.AsBlock(1, weights.Length));
+        LargestWeight = Reductions.MaxMagnitude<T>(weights.AsBlock(1, weights.Length));
+        double floor = a.Facts.Floor.GetValueOrDefault() / LargestWeight;
         Floor = floor > 40 * Epsilon * a.Rows ? 0.9 * floor : 0;
     }
 
@@ -60,6 +66,13 @@ internal readonly ref struct ScaledMatrix<T>
     public ReadOnlySpan<T> Weights { get; }
 
     public ReadOnlySpan<T> InverseRoots { get; }
+
+    public bool IsScaledByDiagonal { get; }
+
+    public double LargestWeight { get; }
+
+    /// <summary>What all Lanczos runs on it have cost so far; see <see cref="BlockLanczos{T}.StepWork"/>.</summary>
+    public ref double Work => ref _work;
 
     /// <summary>log det D.</summary>
     public double LogWeights { get; }
@@ -83,7 +96,7 @@ internal readonly ref struct ScaledMatrix<T>
     public static long GetScratchLength(OperatorRef<T> a, long later)
     {
         long products = Math.Max(a.GetScratchLength(TestProbes), TallProduct.GetScratchLength<T>(a.Rows, TestProbes, TestProbes));
-        return checked((2 * Scratch<T>.Of<T>(a.Rows)) + Math.Max(later, (2 * Scratch<T>.Block(a.Rows, TestProbes)) + Scratch<T>.Of<OperatorError>(1) + products));
+        return checked((2 * Scratch<T>.Of<T>(a.Rows)) + Scratch<T>.Doubles(1) + Math.Max(later, (2 * Scratch<T>.Block(a.Rows, TestProbes)) + Scratch<T>.Of<OperatorError>(1) + products));
     }
 
     /// <summary>Refuses a scale at which products lose their digits and reciprocals overflow.</summary>
@@ -97,6 +110,18 @@ internal readonly ref struct ScaledMatrix<T>
 
     /// <summary>The function of M that equals f(A), where the weights are all one number.</summary>
     public MatrixFunction ToScaled(MatrixFunction f) => f with { Scale = f.Scale * Unit };
+
+    /// <summary>A bound below tr A⁻¹ for a definite A, each of whose diagonal entries is at least 1 / Aᵢᵢ.</summary>
+    public double LeastInverseTrace()
+    {
+        double sum = 0;
+        foreach (T entry in IsScaledByDiagonal ? Weights : default)
+        {
+            sum += 1 / entry.ToDouble();
+        }
+
+        return sum * (1 - Precision.SumError<T>(Weights.Length));
+    }
 
     private static bool TrySetRoots(Span<T> weights, Span<T> inverseRoots)
     {

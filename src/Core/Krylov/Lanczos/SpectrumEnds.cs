@@ -40,40 +40,28 @@ internal readonly record struct SpectrumEnds(double Lower, double LowestRitz, do
     {
         double norm = lanczos.Norm, rounding = 4 * lanczos.Perturbation;
         return norm == 0 ? default : new(
-            Bisect(record, -norm, share) - rounding, Bisect(record, -norm, double.PositiveInfinity), Bisect(record, norm, double.PositiveInfinity), Bisect(record, norm, share) + rounding);
+            Lower: Farthest(record, norm, upwards: false, share) - rounding,
+            LowestRitz: Farthest(record, norm, upwards: false, double.PositiveInfinity),
+            HighestRitz: Farthest(record, norm, upwards: true, double.PositiveInfinity),
+            Upper: Farthest(record, norm, upwards: true, share) + rounding);
     }
 
-    /// <summary>The nearest point beyond every Ritz value, on the side of <paramref name="signedNorm"/>, where no lane can have more than the share left.</summary>
-    private static double Bisect<T>(LanczosRecord<T> record, double signedNorm, double share)
+    /// <summary>The outer bound on one side.</summary>
+    public double Outer(bool upwards) => upwards ? Upper : Lower;
+
+    /// <summary>The nearest point beyond every Ritz value where no lane can have more than the share left.</summary>
+    private static double Farthest<T>(LanczosRecord<T> record, double norm, bool upwards, double share)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        double inner = -signedNorm, outer = 2 * signedNorm;
-        while (double.IsFinite(outer) && !IsBeyond(record, outer, signedNorm > 0, share))
+        double end = record[0].FindEnd(norm, upwards, share);
+        for (int j = 1; j < record.Width; j++)
         {
-            outer *= 2;
-        }
-
-        for (int round = 0; round < 60; round++)
-        {
-            double middle = (inner + outer) / 2;
-            (inner, outer) = IsBeyond(record, middle, signedNorm > 0, share) ? (inner, middle) : (middle, outer);
-        }
-
-        return outer;
-    }
-
-    private static bool IsBeyond<T>(LanczosRecord<T> record, double x, bool upwards, double share)
-        where T : unmanaged, IFloatingPointIeee754<T>
-    {
-        for (int j = 0; j < record.Width; j++)
-        {
-            (int above, double mass, _) = record[j].At(x);
-            if (above != (upwards ? 0 : record[j].Size) || !(mass < share))
+            if (!record[j].IsBeyond(end, upwards, share))
             {
-                return false;
+                end = record[j].FindEnd(norm, upwards, share);
             }
         }
 
-        return true;
+        return end;
     }
 }

@@ -12,7 +12,8 @@ internal static class CholeskyFunction<T>
     public static long GetScratchLength(OperatorRef<T> a) => checked(
         Scratch<T>.Doubles(a.Rows, a.Rows) + Scratch<T>.Doubles(Triangular.BlockSize, a.Rows) + a.GetCopyScratchLength());
 
-    public static Bracket Compute(ScaledMatrix<T> matrix, bool logarithm, Workspace<T> workspace)
+    public static Bracket Compute(
+        ScaledMatrix<T> matrix, bool logarithm, in EstimateOptions options, ref Definiteness definiteness, Workspace<T> workspace)
     {
         int size = matrix.A.Rows;
         Span2D<double> m = workspace.Take<double>(size, size), strip = workspace.Take<double>(Triangular.BlockSize, size);
@@ -38,6 +39,17 @@ internal static class CholeskyFunction<T>
             largest = Math.Max(largest, Math.Abs(Math.Log(matrix.Weights[i].ToDouble())));
         }
 
+        // Rounding alone can give a singular matrix a factor, so that proves it definite only with room to spare.
+        double entryError = matrix.A.Facts.HasEntries ? Precision.Epsilon<double>() : matrix.Epsilon;
+        if (4 * entryError * norm * InverseNorm(m) < 1)
+        {
+            definiteness = Definiteness.Proved;
+        }
+        else if (definiteness != Definiteness.Proved && !options.AssumeDefinite)
+        {
+            throw OperatorException.NotPositiveDefinite();
+        }
+
         // Rounding perturbs M by some E. The determinant then changes by a share of at most ‖E‖ tr M⁻¹, and so does the inverse.
         double epsilon = Precision.Epsilon<double>(), sensitivity = (matrix.Epsilon + (4 * epsilon)) * norm * scaledTrace;
         double value = logarithm ? logs.Value + matrix.LogWeights : trace;
@@ -45,6 +57,30 @@ internal static class CholeskyFunction<T>
         double margin = logarithm ? 2 * (sensitivity + (epsilon * size * largest) + (epsilon * Math.Abs(value))) : 2 * sensitivity * value;
         bool singular = !(4 * epsilon * norm * scaledTrace < 0.5) || (!matrix.A.Facts.HasEntries && !(sensitivity < 0.5));
         return new Bracket(value, singular && logarithm ? double.PositiveInfinity : margin, singular && !logarithm ? double.PositiveInfinity : margin);
+    }
+
+    /// <summary>About ‖WWᵀ‖ for an upper triangular W: one power step from its longest row, which is close if one value dominates.</summary>
+    private static double InverseNorm(Span2D<double> w)
+    {
+        int longest = 0;
+        double longestSquared = 0;
+        for (int i = 0; i < w.Height; i++)
+        {
+            double squared = TensorPrimitives.SumOfSquares<double>(w.GetRowSpan(i)[i..]);
+            if (!(squared <= longestSquared))
+            {
+                longest = i;
+                longestSquared = squared;
+            }
+        }
+
+        double gain = 0;
+        for (int i = 0; i < w.Height; i++)
+        {
+            gain += Math.Pow(TensorPrimitives.Dot<double>(w.GetRowSpan(i), w.GetRowSpan(longest)), 2) / longestSquared;
+        }
+
+        return gain;
     }
 
     /// <summary>Fills in M, and returns its largest absolute row sum.</summary>

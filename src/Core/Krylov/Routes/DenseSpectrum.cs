@@ -36,13 +36,31 @@ internal readonly struct DenseSpectrum<T>(OperatorRef<T> source, bool isFactor)
             SymmetricEigen.Solve(transposed, values, workspace);
         }
 
-        double norm = Math.Max(Math.Abs(values[0]), Math.Abs(values[^1]));
-        OperatorException.ThrowIfNotFinite(norm);
-        return ((2 * epsilon) + (4 * Precision.Epsilon<double>() * Math.Sqrt(source.Rows))) * norm;
+        return ErrorOf(values, epsilon);
+    }
+
+    /// <summary>What the eigenvalues add to a verdict on the domain of f.</summary>
+    /// <exception cref="OperatorException">One is too near a pole to tell its side, and nothing else vouches for it.</exception>
+    public Definiteness Judge(ReadOnlySpan<double> values, double epsilon, in MatrixFunction f, Definiteness known, in EstimateOptions options)
+    {
+        if (known != Definiteness.Assumed)
+        {
+            return known;
+        }
+
+        // Entries that can be read are exact in double, whatever their own type is.
+        double error = ErrorOf(values, source.Facts.HasEntries ? Precision.Epsilon<double>() : epsilon);
+        if (!f.HasPole || Math.Min(f.Argument(values[0]), f.Argument(values[^1])) > Math.Abs(f.Scale) * error)
+        {
+            return Definiteness.Proved;
+        }
+
+        return options.AssumeDefinite ? known : throw f.OutsideDomain();
     }
 
     /// <summary>tr f(A), from what <see cref="Compute"/> gave.</summary>
-    public Bracket Sum(ReadOnlySpan<double> values, double error, in MatrixFunction f)
+    /// <returns>The sum, and that of its terms' magnitudes.</returns>
+    public (Bracket Sum, double Magnitude) Sum(ReadOnlySpan<double> values, double error, in MatrixFunction f)
     {
         Bracket errors = default;
         CompensatedSum sum = default;
@@ -58,6 +76,13 @@ internal readonly struct DenseSpectrum<T>(OperatorRef<T> source, bool isFactor)
         }
 
         OperatorException.ThrowIfNotFinite(magnitude);
-        return (errors with { Value = sum.Value }).Widened(f.IsStep ? 0 : 2 * Precision.Epsilon<double>() * magnitude);
+        return ((errors with { Value = sum.Value }).Widened(f.IsStep ? 0 : 2 * Precision.Epsilon<double>() * magnitude), magnitude);
+    }
+
+    private double ErrorOf(ReadOnlySpan<double> values, double epsilon)
+    {
+        double norm = Math.Max(Math.Abs(values[0]), Math.Abs(values[^1]));
+        OperatorException.ThrowIfNotFinite(norm);
+        return ((2 * epsilon) + (4 * Precision.Epsilon<double>() * Math.Sqrt(source.Rows))) * norm;
     }
 }

@@ -15,7 +15,7 @@ internal static class FunctionTrace<T>
         TraceOracle<T> oracle = OracleFor(a, dense, f, ref forms, ref products, options);
         var plan = new TracePlan<T>(oracle);
         long exact = !plan.MayGoExact ? 0 : GoesDense(a, dense, f, options) ? checked(Scratch<T>.Doubles(a.Rows) + dense.GetScratchLength()) : ExactTrace<T>.GetScratchLength(oracle);
-        return ScaledMatrix<T>.GetScratchLength(a, Math.Max(SpectrumEnds.GetScratchLength(a), Math.Max(plan.GetSamplingScratchLength(oracle), exact)));
+        return ScaledMatrix<T>.GetScratchLength(a, Math.Max(new FunctionSet([f]).GetCheckScratchLength(a, options), Math.Max(plan.GetSamplingScratchLength(oracle), exact)));
     }
 
     /// <summary>Reserves the scratch and estimates the trace.</summary>
@@ -35,6 +35,8 @@ internal static class FunctionTrace<T>
         var forms = new FunctionForms<T>(a, matrix, ends, new FunctionSet([f]), options);
         scoped FunctionProducts<T> products = ProductsFor(a, matrix, ends, f, options);
         TraceOracle<T> oracle = OracleFor(a, dense, f, ref forms, ref products, options);
+        Definiteness definiteness = default;
+        DefinitenessProof<T>.Attempt(matrix, new FunctionSet([f]), options, new(ref definiteness), workspace);
         Estimate estimate;
         if (DenseRoute.TrySample(ref oracle, options, workspace, out Estimate sampled))
         {
@@ -42,16 +44,21 @@ internal static class FunctionTrace<T>
         }
         else if (GoesDense(a, dense, f, options))
         {
-            Span<double> values = workspace.Take<double>(a.Rows);
-            estimate = oracle.FinishDirectly(dense.Sum(values, dense.Compute(values, matrix.Epsilon, workspace), f));
+            Workspace<T> rest = workspace;
+            Span<double> values = rest.Take<double>(a.Rows);
+            (Bracket sum, double magnitude) = dense.Sum(values, dense.Compute(values, matrix.Epsilon, rest), f);
+            estimate = oracle.FinishDirectly(sum).RequiringADigit(Math.Max(magnitude, f.ScaleOfTrace(a.Rows)));
+            definiteness = dense.Judge(values, matrix.Epsilon, f, definiteness, options);
         }
         else
         {
             estimate = oracle.Finish(ExactTrace<T>.Run(ref oracle, workspace));
         }
 
+        estimate = estimate with { Definiteness = definiteness };
+        DefinitenessTest<T>.Run(matrix, new FunctionSet([f]), options, new(ref estimate), workspace);
         workspace.Progress?.Report(1);
-        return estimate;
+        return f.Constrain(estimate, a.Rows);
     }
 
     /// <summary>The time of one quadratic form, its Lanczos steps and its rules.</summary>
@@ -84,7 +91,8 @@ internal static class FunctionTrace<T>
     {
         // Products that only steer a method need few digits.
         bool steers = options.Method is EstimateMethod.Auto or EstimateMethod.HutchPlusPlus;
-        int usual = f.Kind == FunctionKind.Exp ? 300 : steers ? 100 : FunctionProducts<T>.UsualSteps;
+        int steering = f.Kind == FunctionKind.Exp ? 300 : 100;
+        int usual = steers ? steering : LaneProduct.UsualSteps(f);
         StepLimit limit = StepLimit.For(options with { LanczosSteps = options.LanczosSteps is { } steps ? Math.Min(steps, 2000) : null }, a.Rows, usual);
         double tolerance = f.Kind == FunctionKind.Exp || f.Exponent < 0 ? 1e-8 : steers ? 1e-3 : Math.Min(1e-5, options.RelativeTolerance / 100 ?? 1);
         return new(a, matrix, ends, f, limit, tolerance);

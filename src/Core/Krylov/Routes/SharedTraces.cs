@@ -41,7 +41,8 @@ internal readonly ref struct SharedTraces<T>
         long forms = new FunctionForms<T>(_a, default, default, _functions, _options).GetFormScratchLength(Width);
         long sampling = checked(Scratch<T>.Block(_a.Rows, Width) + Scratch<T>.Of<Bracket>((long)Width * _functions.Count) + forms);
         long dense = _mayGoExact && _dense.Fits(_options) ? checked(Scratch<T>.Doubles(_a.Rows) + _dense.GetScratchLength()) : 0;
-        return ScaledMatrix<T>.GetScratchLength(_a, checked(Scratch<T>.Of<Tally>(_functions.Count) + Math.Max(Math.Max(sampling, dense), SpectrumEnds.GetScratchLength(_a))));
+        long results = Scratch<T>.Of<Tally>(_functions.Count) + Scratch<T>.Of<Estimate>(_functions.Count) + Scratch<T>.Of<Definiteness>(_functions.Count);
+        return ScaledMatrix<T>.GetScratchLength(_a, checked(results + Math.Max(Math.Max(sampling, dense), _functions.GetCheckScratchLength(_a, _options))));
     }
 
     /// <summary>Reserves the scratch, and writes the estimates once all are known.</summary>
@@ -52,16 +53,21 @@ internal readonly ref struct SharedTraces<T>
         var forms = new FunctionForms<T>(_a, matrix, _functions.FindEnds(matrix, _options.Seed, workspace), _functions, _options);
         Span<Tally> tallies = workspace.Take<Tally>(_functions.Count);
         tallies.Fill(new Tally { Oracle = new TraceOracle<T>(_a, _options) });
+        Span<Estimate> results = workspace.Take<Estimate>(tallies.Length);
+        Span<Definiteness> verdicts = workspace.Take<Definiteness>(tallies.Length);
+        DefinitenessProof<T>.Attempt(matrix, _functions, _options, verdicts, workspace);
         if (!tallies.IsEmpty && !TrySample(forms, tallies, workspace))
         {
-            ComputeExactly(forms, matrix.Epsilon, tallies, workspace);
+            ComputeExactly(forms, matrix.Epsilon, tallies, verdicts, workspace);
         }
 
         for (int i = 0; i < tallies.Length; i++)
         {
-            estimates[i] = tallies[i].Result;
+            results[i] = _functions[i].Constrain(tallies[i].Result, _a.Rows) with { Definiteness = verdicts[i] };
         }
 
+        DefinitenessTest<T>.Run(matrix, _functions, _options, results, workspace);
+        results.CopyTo(estimates);
         workspace.Progress?.Report(1);
     }
 
@@ -129,7 +135,7 @@ internal readonly ref struct SharedTraces<T>
         }
     }
 
-    private void ComputeExactly(FunctionForms<T> forms, double epsilon, Span<Tally> tallies, Workspace<T> workspace)
+    private void ComputeExactly(FunctionForms<T> forms, double epsilon, Span<Tally> tallies, Span<Definiteness> verdicts, Workspace<T> workspace)
     {
         if (_dense.Fits(_options))
         {
@@ -137,7 +143,9 @@ internal readonly ref struct SharedTraces<T>
             double error = _dense.Compute(values, epsilon, workspace);
             for (int i = 0; i < tallies.Length; i++)
             {
-                tallies[i].Result = tallies[i].Oracle.FinishDirectly(_dense.Sum(values, error, _functions[i]));
+                (Bracket sum, double magnitude) = _dense.Sum(values, error, _functions[i]);
+                tallies[i].Result = tallies[i].Oracle.FinishDirectly(sum).RequiringADigit(Math.Max(magnitude, _functions[i].ScaleOfTrace(_a.Rows)));
+                verdicts[i] = _dense.Judge(values, epsilon, _functions[i], verdicts[i], _options);
             }
 
             return;
