@@ -64,4 +64,173 @@ public class SolverTests
         static OperatorFault FaultOf(double[] a, SolverMethod method) =>
             Assert.Throws<OperatorException>(() => Spectra.Hidden<double>(a).Inverse(new() { Method = method }).Apply([1, 0], new double[2].AsSpan())).Fault;
     }
+
+    [Theory]
+    [InlineData(SolverMethod.ConjugateGradient)]
+    [InlineData(SolverMethod.Minres)]
+    public void PoissonIsSolvedToRounding(SolverMethod method)
+    {
+        Check<double>(5000, 1e-8);
+        Check<float>(250, 1e-3);
+
+        void Check<T>(int n, double error)
+            where T : unmanaged, IFloatingPointIeee754<T>
+        {
+            // The columns are ones, zeros, and one that is solved at once, so only the first is refined.
+            T[,] x = new T[n, 3], y = new T[n, 3];
+            for (int i = 0; i < n; i++)
+            {
+                x[i, 0] = T.One;
+                x[i, 2] = T.CreateChecked(Math.Sin(Math.PI * n * (i + 1) / (n + 1)));
+            }
+
+            InverseOf(Poisson<T>(n), new() { Method = method }).Apply(x, y);
+            for (int i = 0; i < n; i++)
+            {
+                Assert.Equal((i + 1.0) * (n - i) / 2, double.CreateChecked(y[i, 0]), error * n * n / 8);
+                Assert.Equal(T.Zero, y[i, 1]);
+                Assert.Equal(double.CreateChecked(x[i, 2]) / 4, double.CreateChecked(y[i, 2]), 1e-3);
+            }
+        }
+    }
+
+    [Fact]
+    public void ASolveAtRoundingLevelIsNotRefined()
+    {
+        // Conjugate gradients end here after n/2 steps, far above the tolerance.
+        const int Length = 200;
+        int products = 0;
+        CsrMatrix<float> a = Poisson<float>(Length);
+        DelegateOperator<float> counted = LinearOperator.FromBlockProduct<float>(Length, Length, (x, y) =>
+        {
+            products++;
+            a.Apply(x, y);
+        });
+        float[] x = [.. Enumerable.Repeat(0.3f, Length)];
+        counted.Inverse().Apply(x, new float[Length].AsSpan());
+        Assert.InRange(products, Length / 2, Length * 3 / 4);
+    }
+
+    [Theory]
+    [InlineData(SolverMethod.ConjugateGradient)]
+    [InlineData(SolverMethod.Minres)]
+    public void AnErrorNamesTheOptionThatCuresIt(SolverMethod method)
+    {
+        SolverOptions options = new() { Method = method };
+        Action[] cutShort =
+        [
+            () => Solve(Poisson<float>(100), options with { MaxSteps = 5 }),
+            () => Solve(Poisson<double>(100), options with { MaxSteps = 5 }),
+        ];
+        foreach (Action solve in cutShort)
+        {
+            string message = Assert.Throws<OperatorException>(solve).Message;
+            Assert.Contains("SolverOptions.MaxSteps", message);
+            Assert.Contains("WithPreconditioner", message);
+        }
+
+        string rounded = Assert.Throws<OperatorException>(() => Solve(Poisson<float>(1500), options)).Message;
+        Assert.Contains("SolverOptions.RelativeTolerance", rounded);
+        Assert.DoesNotContain("MaxSteps", rounded);
+        Solve(Poisson<float>(1500), options with { RelativeTolerance = 0.05 });
+    }
+
+    [Fact]
+    public void ANegativeDiagonalNamesMinres()
+    {
+        CsrMatrix<double> a = CsrMatrix.FromTriplets<double>(2, 2, [0, 1], [0, 1], [1, -1]);
+        Assert.Contains("SolverMethod.Minres", Assert.Throws<OperatorException>(() => Solve(a, default)).Message);
+        Solve(a, new() { Method = SolverMethod.Minres });
+    }
+
+    [Theory]
+    [InlineData(SolverMethod.ConjugateGradient)]
+    [InlineData(SolverMethod.Minres)]
+    public void TheReportedErrorCoversTheRealOne(SolverMethod method)
+    {
+        SolverOptions full = new() { Method = method };
+        SolverOptions[] all = [full, full with { RelativeTolerance = 1e-3 }, full with { MaxSteps = 60 }];
+        foreach (SolverOptions options in all)
+        {
+            foreach (double condition in new[] { 1e2, 1e4, 1e6 })
+            {
+                Func<int, double>[] spectra =
+                    [i => Math.Pow(condition, -i / 100.0), i => i == 1 ? 1 / condition : i / 100.0];
+                Assert.All(spectra, eigenvalue => Check<float>(eigenvalue, options));
+                Assert.All(spectra, eigenvalue => Check<double>(eigenvalue, options));
+            }
+        }
+
+        static void Check<T>(Func<int, double> eigenvalue, SolverOptions options)
+            where T : unmanaged, IFloatingPointIeee754<T>
+        {
+            T[] entries = Array.ConvertAll(Spectra.Rotated(Size, eigenvalue), T.CreateChecked);
+            var a = new DenseMatrix<T>(Size, Size, entries);
+            var x = (DenseMatrix<T>)Matrices.Gaussian(Size, 8, 1).Store<T>();
+            T[] y = new T[Size * 8];
+            Span<OperatorError> log = [default];
+            InverseOf(a, options).Apply(x.AsSpan2D(), y.AsSpan().AsBlock(Size, 8), new Workspace<T> { ErrorLog = log });
+
+            var truth = a.Reference().Solve(x.Reference());
+            double error = (new DenseMatrix<T>(Size, 8, y).Reference() - truth).FrobeniusNorm() / truth.FrobeniusNorm();
+            Assert.True(log[0].Unbounded || error <= log[0].Relative, $"{error} is reported as {log[0].Relative}.");
+        }
+    }
+
+    [Fact]
+    public void AnInexactOperatorsErrorGrowsInItsInverse()
+    {
+        // A solve leaves no residual with the products that it is given, and is still off by 1%.
+        double[,] x = new double[Size, 1], y = new double[Size, 1];
+        new Span2D<double>(x).Fill(1);
+        Span<OperatorError> log = [default];
+        default(InexactDiagonal).Inverse().Apply(x, y, new() { ErrorLog = log });
+        Assert.InRange(Math.Abs((y[0, 0] * InexactDiagonal.First) - 1), 0.005, log[0].Relative);
+        Assert.InRange(log[0].Relative, 0, 0.02);
+    }
+
+    private static InverseOperator<T, StoredMatrix<T>, StoredMatrix<T>> InverseOf<T>(
+        StoredMatrix<T> a, SolverOptions options)
+        where T : unmanaged, IFloatingPointIeee754<T> => new(a, a, hasPreconditioner: false, options);
+
+    private static void Solve<T>(StoredMatrix<T> a, SolverOptions options)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        T[,] ones = new T[a.Rows, 1];
+        new Span2D<T>(ones).Fill(T.One);
+        InverseOf(a, options).Apply(ones, new T[a.Rows, 1]);
+    }
+
+    /// <summary>tridiag(−1, 2, −1), whose solution for a vector of ones is yᵢ = i(n + 1 − i)/2.</summary>
+    private static CsrMatrix<T> Poisson<T>(int n)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        int[] all = [.. Enumerable.Range(0, n)];
+        T[] values = [.. Enumerable.Repeat(T.One + T.One, n), .. Enumerable.Repeat(-T.One, 2 * (n - 1))];
+        int[] rows = [.. all, .. all[1..], .. all[..^1]], columns = [.. all, .. all[..^1], .. all[1..]];
+        return CsrMatrix.FromTriplets<T>(n, n, rows, columns, values);
+    }
+
+    /// <summary>diag(First, 1, …, 1), whose products take the first entry 1% too small and report that.</summary>
+    private readonly struct InexactDiagonal : ILinearOperator<double>
+    {
+        public const double First = 1e-3;
+
+        public int Rows => Size;
+
+        public int Columns => Size;
+
+        public long GetScratchLength(int width) => 0;
+
+        public void Apply(ReadOnlySpan2D<double> input, Span2D<double> output, Workspace<double> workspace)
+        {
+            input.CopyTo(output);
+            for (int j = 0; j < input.Width; j++)
+            {
+                output[0, j] *= 0.99 * First;
+                double length = Math.Sqrt(output.GetColumn(j).ToArray().Sum(entry => entry * entry));
+                workspace.ErrorLog[0].Add(0.011 * Math.Abs(output[0, j]) / length);
+            }
+        }
+    }
 }

@@ -46,6 +46,6 @@ internal static class ConjugateGradient<T>
         }
     }
 
-    private static OperatorException NotDefinite() =>
+    public static OperatorException NotDefinite() =>
         new(OperatorFault.NotPositiveDefinite, "Conjugate gradients need a positive definite matrix, and this one is not, or is too near singular. SolverMethod.Minres takes an indefinite one.");
 }

@@ -19,7 +19,7 @@ public readonly record struct SolverOptions
     /// <summary>Stop at this ‖x − Ay‖ / ‖x‖, or where rounding allows no less; 10⁻¹⁰ in double and 10⁻⁵ in float by default.</summary>
     public double? RelativeTolerance { get; init; }
 
-    /// <summary>The most steps; 20n + 100 by default.</summary>
+    /// <summary>The most steps, with those of refinement; 20n + 100 by default.</summary>
     public int? MaxSteps { get; init; }
 
     internal void Validate()
