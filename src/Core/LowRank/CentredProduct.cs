@@ -12,7 +12,13 @@ internal static class CentredProduct
         where T : unmanaged, IFloatingPointIeee754<T> => Scratch<T>.Block(Math.Min(a.Dense.Height, TileRows), Math.Min(a.Dense.Width, TileColumns));
 
     /// <summary>output = (A − 1μᵀ) · input, or the same with the transpose.</summary>
-    public static void Multiply<T>(StoredView<T> a, ReadOnlySpan<double> means, bool transposed, ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace)
+    public static void Multiply<T>(
+        StoredView<T> a,
+        ColumnMeans means,
+        bool transposed,
+        ReadOnlySpan2D<T> input,
+        Span2D<T> output,
+        Workspace<T> workspace)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         ReadOnlySpan2D<T> stored = a.Dense;
@@ -23,7 +29,8 @@ internal static class CentredProduct
             for (int column = 0; column < stored.Width; column += Math.Min(TileColumns, stored.Width - column))
             {
                 Span2D<T> tile = room.Part(0, 0, Math.Min(TileRows, stored.Height - row), Math.Min(TileColumns, stored.Width - column));
-                Centre(stored.Part(row, column, tile.Height, tile.Width), means[(a.IsTransposed ? row : column)..], a.IsTransposed, tile);
+                ReadOnlySpan2D<T> entries = stored.Part(row, column, tile.Height, tile.Width);
+                Centre(entries, means, a.IsTransposed ? row : column, a.IsTransposed, tile);
                 if (transposed == a.IsTransposed)
                 {
                     DenseProduct.Multiply<T>(tile, input.RowRange(column, tile.Width), output.RowRange(row, tile.Height), workspace.Pool, T.One, accumulate: true);
@@ -36,7 +43,7 @@ internal static class CentredProduct
         }
     }
 
-    private static void Centre<T>(ReadOnlySpan2D<T> entries, ReadOnlySpan<double> means, bool byRow, Span2D<T> tile)
+    private static void Centre<T>(ReadOnlySpan2D<T> entries, ColumnMeans means, int first, bool byRow, Span2D<T> tile)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         Span<double> wide = stackalloc double[tile.Width];
@@ -45,11 +52,11 @@ internal static class CentredProduct
             TensorPrimitives.ConvertTruncating(entries.GetRowSpan(i), wide);
             if (byRow)
             {
-                TensorPrimitives.Subtract(wide, means[i], wide);
+                means.CentreColumn(wide, first + i);
             }
             else
             {
-                TensorPrimitives.Subtract(wide, means[..wide.Length], wide);
+                means.CentreRow(wide, first);
             }
 
             TensorPrimitives.ConvertTruncating<double, T>(wide, tile.GetRowSpan(i));

@@ -18,7 +18,8 @@ public static class LowRankApproximation
         where TOp : ITransposableOperator<T>, allows ref struct
     {
         var plan = new SvdPlan<T>(SvdSource<T>.Of(ref a), rank, options);
-        T[] u = new T[checked(a.Rows * rank)], values = new T[rank], vt = new T[checked(rank * a.Columns)], means = new T[options.Center ? a.Columns : 0];
+        T[] u = new T[checked(a.Rows * rank)], values = new T[rank], vt = new T[checked(rank * a.Columns)];
+        double[] means = new double[options.Center ? checked(2 * a.Columns) : 0];
         SvdSummary summary = plan.Run(u.AsSpan().AsBlock(a.Rows, rank), values, vt.AsSpan().AsBlock(rank, a.Columns), means, workspace);
         return new Svd<T>(new(a.Rows, rank, u), values, new(rank, a.Columns, vt), means, summary);
     }
@@ -75,6 +76,6 @@ public static class LowRankApproximation
         SvdSource<T> source = SvdSource<T>.Of(ref a);
         OperatorChecks.Output(means.AsBlock(1, means.Length), 1, a.Columns, nameof(means), workspace);
         using ScratchLease<T> lease = workspace.Reserve(checked(source.CentringScratchLength + source.GetScratchLength(1)));
-        TensorPrimitives.ConvertTruncating(source.Centred(ref workspace).Means, means);
+        TensorPrimitives.ConvertTruncating(source.Centred(ref workspace).Means.Rounded, means);
     }
 }

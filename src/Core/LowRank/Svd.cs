@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+
 namespace RandSimd;
 
 /// <summary>How well a truncated SVD fits, and what it took.</summary>
@@ -21,8 +23,20 @@ public readonly record struct SvdSummary
 public sealed class Svd<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    internal Svd(DenseMatrix<T> u, T[] singularValues, DenseMatrix<T> vt, T[] means, SvdSummary summary) =>
-        (U, SingularValues, Vt, Means, Summary) = (u, singularValues, vt, means, summary);
+    // The means with all their digits, laid out as ColumnMeans.Parts.
+    private readonly double[] _meanParts;
+
+    internal Svd(DenseMatrix<T> u, T[] singularValues, DenseMatrix<T> vt, double[] meanParts, SvdSummary summary)
+    {
+        T[] means = new T[meanParts.Length / 2];
+        TensorPrimitives.ConvertTruncating<double, T>(new ColumnMeans(meanParts).Rounded, means);
+        _meanParts = meanParts;
+        U = u;
+        SingularValues = singularValues;
+        Vt = vt;
+        Means = means;
+        Summary = summary;
+    }
 
     /// <summary>The left singular vectors, as orthonormal columns. Times the singular values, they are the principal component scores.</summary>
     public DenseMatrix<T> U { get; }
@@ -57,10 +71,20 @@ public sealed class Svd<T>
         int rank = Vt.Rows;
         T[] scores = new T[checked(x.Rows * rank)];
         using ScratchLease<T> lease = workspace.Reserve(checked(source.CentringScratchLength + Scratch<T>.Block(x.Columns, rank) + source.GetScratchLength(rank)));
-        SvdSource<T> centred = Means.IsEmpty ? source : source.Centred(ref workspace, Means.Span).KeepingDigitsOf(0);
+        SvdSource<T> centred = Means.IsEmpty ? source : Centre(source, ref workspace);
         Span2D<T> v = workspace.Take(x.Columns, rank);
         Elementwise.Transpose<T, T>(Vt.AsSpan2D(), v);
         centred.Apply(v, scores.AsSpan().AsBlock(x.Rows, rank), workspace);
         return new(x.Rows, rank, scores);
+    }
+
+    private SvdSource<T> Centre(SvdSource<T> x, scoped ref Workspace<T> workspace)
+    {
+        SvdSource<T> centred = x.Less(new ColumnMeans(_meanParts), ref workspace);
+
+        // The last component's scores are the smallest, so they lose digits first. A float has none to spare.
+        double lastScores = SingularValues.Span[^1].ToDouble() * Math.Sqrt((double)x.Rows / U.Rows);
+        bool costly = typeof(T) == typeof(float) || centred.Offset > CentringLoss<T>.SpareRatio * lastScores;
+        return costly ? centred.SubtractingFirst() : centred;
     }
 }

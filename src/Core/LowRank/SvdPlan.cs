@@ -76,14 +76,20 @@ internal readonly ref struct SvdPlan<T>
     }
 
     /// <summary>Reserves the scratch, and writes the outputs once everything is known. The means may be empty.</summary>
-    public SvdSummary Run(Span2D<T> u, Span<T> singularValues, Span2D<T> vt, Span<T> means, Workspace<T> workspace)
+    /// <remarks>The means are laid out as <see cref="ColumnMeans.Parts"/>.</remarks>
+    public SvdSummary Run(Span2D<T> u, Span<T> singularValues, Span2D<T> vt, Span<double> means, Workspace<T> workspace)
     {
         using ScratchLease<T> lease = workspace.Reserve(GetScratchLength());
         SvdSource<T> a = _options.Center ? _source.Centred(ref workspace) : _source;
         Span<double> squares = workspace.Take<double>(Columns), values = workspace.Take<double>(_rank);
         Span2D<T> left = workspace.Take(Rows, _rank), right = workspace.Take(Columns, _rank);
         (double? norm, double unit) = Measure(a, squares, workspace);
-        a = a.KeepingDigitsOf(norm ?? 0);
+        double costlyOffset = CentringLoss<T>.CostlyOffset(a, squares, unit);
+        if (costlyOffset > CentringLoss<T>.HarmlessRatio * norm)
+        {
+            a = a.SubtractingFirst();
+        }
+
         OperatorPair<T> pair = OperatorPair<T>.To(ref a);
 
         Workspace<T> rest = workspace;
@@ -98,12 +104,12 @@ internal readonly ref struct SvdPlan<T>
             values.Clear();
         }
 
-        bool drowned = norm != 0 && 2 * a.CentringError > Math.Max(_options.Tolerance * values[^1], Math.Sqrt(Precision.Epsilon<T>()) * values[0]);
+        bool drowned = norm != 0 && CentringLoss<T>.Drowns(a, costlyOffset, norm, values, _options.Tolerance);
         Estimate residual = SvdResidual<T>.Find(a, norm, left, values, right, _options.Seed, workspace);
 
         TensorPrimitives.ConvertTruncating<double, T>(values, singularValues);
         Elementwise.Transpose<T, T>(right, vt);
-        TensorPrimitives.ConvertTruncating(a.Means[..means.Length], means);
+        a.Means.Parts[..means.Length].CopyTo(means);
         FixSigns(left, u, vt, workspace);
         workspace.Progress?.Report(1);
         bool exact = _method == SvdMethod.Exact || SpansAll;
@@ -149,7 +155,16 @@ internal readonly ref struct SvdPlan<T>
             return (norm, 1);
         }
 
-        double unit = a.View.SquareColumns(squares, a.Means, workspace);
+        double unit = a.View.SquareColumns(squares, a.Means.Rounded, workspace);
+
+        // Σ(x − μ)² = Σ(x − m)² − n(μ − m)², for the rounded mean m.
+        ReadOnlySpan<double> remainders = a.Means.Remainders;
+        for (int j = 0; j < remainders.Length; j++)
+        {
+            double remainder = remainders[j] / unit;
+            squares[j] = Math.Max(squares[j] - (Rows * remainder * remainder), 0);
+        }
+
         return (unit * Math.Sqrt(TensorPrimitives.Sum<double>(squares)), unit);
     }
 

@@ -37,7 +37,13 @@ internal static class SvdResidual<T>
         if (exact)
         {
             double total = CompareColumns(a, left, values, right, room, workspace);
-            return Result(total, total - rounding, total + rounding, a.View.Exists ? 0 : a.Columns, exact);
+            Estimate result = Result(total, total - rounding, total + rounding, a.View.Exists ? 0 : a.Columns, exact);
+
+            // A residual of 0 within the centred matrix's rounding is exact, but not one that the means hide.
+            double size = norm ?? kept;
+            bool hidden = rounding > Math.Max(total, Math.Sqrt(Precision.Epsilon<T>()) * size)
+                && a.CentringError > CentringLoss<T>.HarmlessRatio * Precision.Epsilon<T>() * size;
+            return hidden ? result with { Status = EstimateStatus.Unconverged } : result;
         }
 
         Span2D<T> probes = workspace.Take(a.Columns, Width);

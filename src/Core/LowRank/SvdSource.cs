@@ -22,18 +22,21 @@ internal readonly ref struct SvdSource<T> : ITransposableOperator<T>
     /// <summary>The entries, not centred, if they are stored.</summary>
     public StoredView<T> View { get; }
 
-    public ReadOnlySpan<double> Means { get; private init; }
+    public ColumnMeans Means { get; private init; }
 
-    public long CentringScratchLength => Scratch<T>.Doubles(Columns) + Scratch<T>.Of<T>(Columns) + Scratch<T>.Of<T>(Rows);
+    public long CentringScratchLength =>
+        Scratch<T>.Doubles(2, Columns) + Scratch<T>.Of<T>(Columns) + Scratch<T>.Of<T>(Rows);
 
     /// <summary>About how far centring's own rounding moves the matrix, in norm.</summary>
-    public double CentringError => (SubtractsFirst ? Precision.Epsilon<double>() : Precision.Epsilon<T>()) * Offset;
+    /// <remarks>An entry that is centred first is rounded to its new size, which adds nothing.</remarks>
+    public double CentringError => SubtractsFirst ? 0 : Precision.Epsilon<T>() * Offset;
 
-    private double Offset => Math.Sqrt(Rows) * Reductions.Norm(Means.AsBlock(1, Means.Length));
+    /// <summary>‖1μᵀ‖, the norm of what centring takes away.</summary>
+    public double Offset => Math.Sqrt(Rows) * Reductions.Norm(Means.Rounded.AsBlock(1, Means.Rounded.Length));
 
     private bool SubtractsFirst { get; init; }
 
-    private bool CanSubtractFirst => typeof(T) == typeof(float) && View.Exists && !View.IsSparse;
+    private bool CanSubtractFirst => View.Exists && !View.IsSparse;
 
     // The matrix is A − 1μᵀ.
     private ReadOnlySpan2D<T> Ones { get; init; }
@@ -48,37 +51,42 @@ internal readonly ref struct SvdSource<T> : ITransposableOperator<T>
         return new(OperatorRef<T>.To(ref a), OperatorRef<T>.ToTransposed(ref a), StoredView<T>.Of(a));
     }
 
-    /// <summary>Less its own means, or less those given.</summary>
-    public SvdSource<T> Centred(scoped ref Workspace<T> workspace, scoped ReadOnlySpan<T> given = default)
+    /// <summary>Less its own means.</summary>
+    public SvdSource<T> Centred(scoped ref Workspace<T> workspace)
     {
-        Span<double> means = workspace.Take<double>(Columns);
-        Span<T> narrow = workspace.Take<T>(Columns), ones = workspace.Take<T>(Rows);
-        ones.Fill(T.One);
-        if (!given.IsEmpty)
+        Span<double> parts = workspace.Take<double>(checked(2 * Columns));
+        Span<double> means = parts[..Columns];
+        if (View.Exists)
         {
-            TensorPrimitives.ConvertTruncating(given, means);
-        }
-        else if (View.Exists)
-        {
-            View.AverageColumns(means);
-        }
-        else
-        {
-            _transposed.Apply(ones.AsBlock(Rows, 1), narrow.AsBlock(Columns, 1), workspace);
-            TensorPrimitives.ConvertTruncating<T, double>(narrow, means);
-            TensorPrimitives.Divide(means, Math.Max(Rows, 1), means);
+            View.AverageColumns(means, parts[Columns..]);
+            return Less(new ColumnMeans(parts), ref workspace);
         }
 
-        OperatorException.ThrowIfNotFinite(Reductions.MaxMagnitude<double>(means.AsBlock(1, Columns)));
-        TensorPrimitives.ConvertTruncating<double, T>(means, narrow);
+        Workspace<T> rest = workspace;
+        Span<T> sums = rest.Take<T>(Columns), ones = rest.Take<T>(Rows);
+        ones.Fill(T.One);
+        _transposed.Apply(ones.AsBlock(Rows, 1), sums.AsBlock(Columns, 1), rest);
+        parts.Clear();
+        TensorPrimitives.ConvertTruncating<T, double>(sums, means);
+        TensorPrimitives.Divide(means, Math.Max(Rows, 1), means);
+        return Less(new ColumnMeans(parts), ref workspace);
+    }
+
+    /// <summary>Less the means that are given.</summary>
+    public SvdSource<T> Less(ColumnMeans means, scoped ref Workspace<T> workspace)
+    {
+        OperatorException.ThrowIfNotFinite(Reductions.MaxMagnitude(means.Rounded.AsBlock(1, Columns)));
+        Span<T> narrow = workspace.Take<T>(Columns), ones = workspace.Take<T>(Rows);
+        ones.Fill(T.One);
+        TensorPrimitives.ConvertTruncating(means.Rounded, narrow);
         return this with { Means = means, Ones = ones.AsBlock(Rows, 1), MeanColumn = narrow.AsBlock(Columns, 1) };
     }
 
-    /// <summary>Takes the slower way to centre, where there is one, if the means would drown a centred matrix of that norm.</summary>
-    public SvdSource<T> KeepingDigitsOf(double norm) => this with { SubtractsFirst = CanSubtractFirst && Offset > 8 * norm };
+    /// <summary>Centres the entries before each product, if they are dense: slower, but no digits are lost.</summary>
+    public SvdSource<T> SubtractingFirst() => this with { SubtractsFirst = CanSubtractFirst };
 
     public long GetScratchLength(int width) => Math.Max(
-        CanSubtractFirst ? CentredProduct.GetScratchLength(View) : _a.GetScratchLength(width),
+        Math.Max(CanSubtractFirst ? CentredProduct.GetScratchLength(View) : 0, _a.GetScratchLength(width)),
         Scratch<T>.Doubles(width) + TallProduct.GetScratchLength<T>(Math.Max(Rows, Columns), 1, width));
 
     public void Apply(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace) => Multiply(transposed: false, input, output, workspace);
@@ -109,7 +117,7 @@ internal readonly ref struct SvdSource<T> : ITransposableOperator<T>
             Span<T> row = target.GetRowSpan(i);
             for (int j = 0; j < columns.Length; j++)
             {
-                row[j] = T.CreateTruncating(row[j].ToDouble() - Means[columns[j]]);
+                row[j] = T.CreateTruncating(Means.Centre(row[j].ToDouble(), columns[j]));
             }
         }
     }
@@ -124,11 +132,11 @@ internal readonly ref struct SvdSource<T> : ITransposableOperator<T>
             Span<double> row = target.GetRowSpan(i);
             if (tall)
             {
-                TensorPrimitives.Subtract(row, Means[i], row);
+                Means.CentreColumn(row, i);
             }
             else
             {
-                TensorPrimitives.Subtract(row, Means, row);
+                Means.CentreRow(row, 0);
             }
         }
     }

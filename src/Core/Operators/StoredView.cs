@@ -77,25 +77,29 @@ internal readonly ref struct StoredView<T>
         return sorted;
     }
 
-    /// <summary>Fills in each column's mean, summed in double.</summary>
-    public void AverageColumns(scoped Span<double> means)
+    /// <summary>Fills in each column's mean, and the remainder that rounding it to a double leaves.</summary>
+    /// <remarks>So a constant's mean is exact, and a column that varies only in its last digits keeps them.</remarks>
+    public void AverageColumns(scoped Span<double> means, scoped Span<double> remainders)
     {
         means.Clear();
+        remainders.Clear();
         for (int i = 0; i < _height; i++)
         {
             if (!IsSparse && !IsTransposed)
             {
-                Reductions.AddWide(Dense.GetRowSpan(i), means);
+                SplitSums.AddRow(Dense.GetRowSpan(i), means, remainders);
                 continue;
             }
 
             for (int p = IsSparse ? Sparse.Offsets[i] : 0, end = IsSparse ? Sparse.Offsets[i + 1] : _width; p < end; p++)
             {
-                means[IsTransposed ? i : Sparse.Indices[p]] += (IsSparse ? Sparse.Value(p) : Dense[i, p]).ToDouble();
+                int column = IsTransposed ? i : Sparse.Indices[p];
+                T entry = IsSparse ? Sparse.Value(p) : Dense[i, p];
+                SplitSums.Add(entry.ToDouble(), ref means[column], ref remainders[column]);
             }
         }
 
-        TensorPrimitives.Divide(means, Math.Max(Rows, 1), means);
+        SplitSums.Divide(means, remainders, Math.Max(Rows, 1));
     }
 
     /// <summary>Copies distinct columns into the columns of <paramref name="target"/>, or into its rows.</summary>
