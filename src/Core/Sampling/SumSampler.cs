@@ -29,11 +29,15 @@ internal static class SumSampler<T>
             : options.WithoutReplacement ? WithoutReplacement(terms, options.Samples, random, mean, (least, most), workspace)
             : WithReplacement(terms, options.Samples, random, mean, workspace.CancellationToken);
         double rounding = exact ? 0 : 4 * Precision.Epsilon<double>() * Math.Max(Math.Abs(low), Math.Abs(high));
+
+        // Terms of one sign, such as squares, have a sum of that sign.
+        double floor = least >= 0 ? 0 : double.NegativeInfinity;
+        double ceiling = most <= 0 ? 0 : double.PositiveInfinity;
         return new Estimate
         {
             Value = value,
-            Low = Math.Min(low, value) - rounding,
-            High = Math.Max(high, value) + rounding,
+            Low = Math.Max(Math.Min(low, value) - rounding, floor),
+            High = Math.Min(Math.Max(high, value) + rounding, ceiling),
             Confidence = options.Confidence,
             Method = exact ? EstimateMethod.Exact : EstimateMethod.Sampling,
             Status = exact ? EstimateStatus.Exact : EstimateStatus.Ok,

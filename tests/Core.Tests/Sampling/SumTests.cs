@@ -13,6 +13,26 @@ public class SumTests
 
     public static MatrixTheoryData<string, SamplingWeights, bool> Cases => new(Vectors.Keys, Enum.GetValues<SamplingWeights>(), [false, true]);
 
+    [Fact]
+    public void TermsOfOneSignHaveAnIntervalOfThatSign()
+    {
+        Check<float>();
+        Check<double>();
+
+        static void Check<T>()
+            where T : unmanaged, IFloatingPointIeee754<T>
+        {
+            // Five draws mostly miss the one entry, so the interval reaches 0.
+            T[] x = new T[Length];
+            x[3] = -T.One;
+            var options = new SamplingOptions { Samples = 5, Weights = SamplingWeights.Uniform };
+            Assert.Equal(0, SampledSums.EstimateSquaredNorm<T>(x, options).Low);
+            Assert.Equal(0, SampledSums.EstimateSquaredNorm<T>(x, options with { WithoutReplacement = true }).Low);
+            Assert.Equal(0, SampledSums.EstimateSquaredNorm<T>(x, options with { MaxMagnitude = 1 }).Low);
+            Assert.Equal(0, SampledSums.EstimateSum<T>(x, options).High);
+        }
+    }
+
     [Theory]
     [InlineData("uniform", SamplingWeights.Uniform, 0.8)]
     [InlineData("uniform", SamplingWeights.Magnitude, 1.0 / 8)]
