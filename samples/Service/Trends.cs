@@ -15,9 +15,16 @@ internal sealed class Trends
 
     private readonly TopKeys _total = new(width: 1 << 14, depth: 5, capacity: 4 * MaxTop, maxKeyBytes: 256);
     private readonly Lock _querying = new();
+    private readonly Lock _admitting = new();
     private readonly SketchShards<TopKeys> _shards;
+    private long _room;
 
-    public Trends() => _shards = new(_total, Environment.ProcessorCount);
+    /// <summary>The magnitudes of all counts may add up to <paramref name="room"/>, so no counter can wrap.</summary>
+    public Trends(long room = long.MaxValue)
+    {
+        _shards = new(_total, Environment.ProcessorCount);
+        _room = room;
+    }
 
     /// <summary>Counts all of a batch, or none of it.</summary>
     public void Add(Event?[] events)
@@ -28,6 +35,7 @@ internal sealed class Trends
             throw new ArgumentException($"Event {bad} must have a key of at most {_total.MaxKeyBytes} bytes.");
         }
 
+        Admit(events.OfType<Event>().Sum(e => Math.Abs((long)e.Count)));
         using SketchLease<TopKeys> lease = _shards.Rent();
         foreach (Event e in events.OfType<Event>())
         {
@@ -47,6 +55,19 @@ internal sealed class Trends
             _shards.CopyTo(_total);
             HeavyHitter[] top = _total.GetTop(k);
             return new([.. top.Select(item => new Trend(item.Text, item.Count))], top.Length > 0 ? top.Max(item => item.ErrorBound) : _total.GetErrorBound());
+        }
+    }
+
+    private void Admit(long weight)
+    {
+        lock (_admitting)
+        {
+            if (weight > _room)
+            {
+                throw new ArgumentException("The counters are full: with these events a count could reach 2^63.");
+            }
+
+            _room -= weight;
         }
     }
 }

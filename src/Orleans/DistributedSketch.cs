@@ -46,8 +46,18 @@ public sealed class DistributedSketch
     {
         Throw.IfNotProbability(confidence, nameof(confidence));
         (double count, double bound) = await RandSimdClient.CallAsync(() => _grain.Count(key, confidence), cancellationToken).ConfigureAwait(false);
-        EstimateStatus status = double.IsFinite(bound) ? EstimateStatus.Ok : EstimateStatus.Unconverged;
-        return new() { Value = count, Low = count - bound, High = count + bound, Confidence = confidence, Method = EstimateMethod.Sketch, Status = status };
+
+        // A floating-point counter that has overflowed would make the ends NaN.
+        bool bounded = double.IsFinite(count) && double.IsFinite(bound);
+        return new()
+        {
+            Value = count,
+            Low = bounded ? count - bound : double.NegativeInfinity,
+            High = bounded ? count + bound : double.PositiveInfinity,
+            Confidence = confidence,
+            Method = EstimateMethod.Sketch,
+            Status = bounded ? EstimateStatus.Ok : EstimateStatus.Unconverged,
+        };
     }
 
     /// <summary>The keys with the largest totals in magnitude, largest first.</summary>

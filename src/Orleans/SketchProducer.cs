@@ -28,6 +28,7 @@ public sealed class SketchProducer<TSketch>
     /// <param name="position">How far the producer has read its source, such as a log's offset. It is stored with the updates, so a restart can go on from <see cref="Position"/>.</param>
     /// <param name="cancellationToken">Stops sending. As after any failure, the updates are kept, and go ahead of the next flush.</param>
     /// <exception cref="InvalidOperationException">The producer was opened again elsewhere, or the sketch was deleted.</exception>
+    /// <exception cref="OverflowException">An integer count could reach ±2⁶³. None of the flush is added.</exception>
     public Task FlushAsync(long? position = null, CancellationToken cancellationToken = default)
     {
         var flush = new Flush(_last with { Sequence = _last.Sequence + 1 }, position ?? _lastPosition, [.. _layout.Shape.Cut(Sketch)]);

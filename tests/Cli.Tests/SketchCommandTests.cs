@@ -57,6 +57,30 @@ public sealed class SketchCommandTests : IDisposable
     }
 
     [Theory]
+    [InlineData("a")]
+    [InlineData("7")]
+    public void ACountOutOfRangeIsNeitherSavedNorMerged(string key)
+    {
+        string full = Save("top - --weighted", $"{key} {long.MaxValue}\n");
+        string more = Save("top - --weighted", $"{key} 1\n");
+        byte[] before = File.ReadAllBytes(full);
+        AssertFails($"merge {full} {more} --out {full}", "", 1, $"{more}: it cannot be merged: a count would reach");
+        AssertFails($"top - --weighted --save {full}", $"{key} {long.MaxValue}\n{key} 5\n", 1, "nothing is saved");
+        Assert.Equal(before, File.ReadAllBytes(full));
+    }
+
+    [Fact]
+    public void ACountOfJustTwoToThe63HasNoBoundWhateverItsSign()
+    {
+        // With one row, about half of the keys are negated. The text key then moves the counters to another sketch.
+        for (int key = 0; key < 8; key++)
+        {
+            JsonElement top = Json("top - --weighted --depth 1 --json", $"{key} {long.MaxValue}\n{key} 1\na 1\n");
+            Assert.Equal(JsonValueKind.Null, top.GetProperty("errorBound").ValueKind);
+        }
+    }
+
+    [Theory]
     [InlineData("exact")]
     [InlineData("sketch")]
     public void ComponentsFollowUpdates(string method)

@@ -101,6 +101,48 @@ public class SketchTests
     }
 
     [Fact]
+    public async Task AFlushThatCouldWrapACountIsRefusedAndBlocksNoOther()
+    {
+        const long Half = 1L << 62;
+        await using Silos silos = await Silos.StartAsync();
+        DistributedSketch counts = silos.Client.GetSketch("counts");
+
+        // These two are staged but not committed, so the second must not be counted on to offset the first.
+        silos.Send = context => context.MethodName == "Commit" ? throw new IOException("Gone.") : context.Invoke();
+        SketchProducer<CountSketch<long>> slow = await OpenAsync("slow", Half);
+        await Assert.ThrowsAsync<IOException>(() => slow.FlushAsync(cancellationToken: Token));
+        await Assert.ThrowsAsync<IOException>(() => FlushAsync("dead", -Half));
+        silos.Send = context => context.Invoke();
+
+        await Refused<OverflowException>("2^63", () => FlushAsync("a", Half));
+        await slow.FlushAsync(cancellationToken: Token);
+        await Refused<OverflowException>("2^63", () => FlushAsync("a", Half));
+        await FlushAsync("a", Half - 1);
+        Assert.Equal(long.MaxValue, ((CountSketch<long>)await counts.LoadAsync(Token)).EstimateCount(7));
+
+        async Task FlushAsync(string name, long count) =>
+            await (await OpenAsync(name, count)).FlushAsync(cancellationToken: Token);
+
+        Task<SketchProducer<CountSketch<long>>> OpenAsync(string name, long count)
+        {
+            var sketch = new CountSketch<long>(64, 3);
+            sketch.Update(7, count);
+            return counts.OpenProducerAsync(name, sketch, Token);
+        }
+    }
+
+    [Fact]
+    public async Task AnOverflowedFloatCountHasNoBound()
+    {
+        await using Silos silos = await Silos.StartAsync();
+        DistributedSketch counts = silos.Client.GetSketch("counts");
+        var sketch = new CountSketch<float>(64, 3);
+        sketch.UpdateMany([7, 7], float.MaxValue);
+        await (await counts.OpenProducerAsync("a", sketch, Token)).FlushAsync(cancellationToken: Token);
+        Assert.True((await counts.EstimateCountAsync(7, cancellationToken: Token)).Contains(2.0 * float.MaxValue));
+    }
+
+    [Fact]
     public async Task AFailedFlushGoesAheadOfTheNextAndWhatWasAcknowledgedOutlivesEverySilo()
     {
         await using Silos silos = await Silos.StartAsync();

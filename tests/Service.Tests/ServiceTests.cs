@@ -96,6 +96,17 @@ public sealed class ServiceTests : IAsyncLifetime
         await Assert.ThrowsAnyAsync<OperationCanceledException>(() => estimate);
     }
 
+    [Fact]
+    public void ABatchThatCouldWrapACounterIsRefusedWhole()
+    {
+        var trends = new Trends(room: 10);
+        trends.Add([new("a", 4), new("b", -3)]);
+        Event[] tooMany = [new("a", 2), new("b", -2)];
+        Assert.Contains("2^63", Assert.Throws<ArgumentException>(() => trends.Add(tooMany)).Message);
+        trends.Add([new("a", 3)]);
+        Assert.Equal([new("a", 7), new("b", -3)], trends.Top("2").Items);
+    }
+
     private static string Diagonal(int size, int shift)
     {
         string all = string.Join(',', Enumerable.Range(0, size));

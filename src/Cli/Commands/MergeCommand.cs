@@ -28,13 +28,32 @@ internal sealed class MergeCommand : DataCommand
             // The sum goes into whichever of the two can hold it.
             bool swaps = !total.CanTake(next) || (total, next) is (TopKeys first, TopKeys second) && second.Capacity > first.Capacity && next.CanTake(total);
             (total, next) = swaps ? (next, total) : (total, next);
-            total.Add(total.CanTake(next) ? next : throw new BadDataException(InputOptions.NameOf(path), $"it cannot be merged: it is {total}, and those before it are {next}.{Hint(total, next)}"));
+            AddTo(total, next, path);
             work.Stop();
         }
 
         string output = call.GetRequiredValue(_out);
         SketchFile.Write(output, total);
         Print(call, new Report([$"merge: written to {output}"], $"{others.Length + 1} sketches", json => json.WriteString("out", output)), total.Seed, work.Elapsed.TotalSeconds);
+    }
+
+    private static void AddTo(Sketch total, Sketch next, string path)
+    {
+        if (!total.CanTake(next))
+        {
+            throw Refusal($"it is {total}, and those before it are {next}.{Hint(total, next)}");
+        }
+
+        try
+        {
+            total.Add(next);
+        }
+        catch (OverflowException)
+        {
+            throw Refusal("a count would reach 2^63 in magnitude. Keep the sketches apart, or count in larger units.");
+        }
+
+        BadDataException Refusal(string cause) => new(InputOptions.NameOf(path), $"it cannot be merged: {cause}");
     }
 
     private static string Hint(Sketch first, Sketch second) =>

@@ -37,6 +37,15 @@ internal sealed class TopCommand : StreamCommand
             null => CountWords(source, NewTopKeys(call, k, seed)),
             var saved => saved as HeavyHitterSketch ?? throw source.Error($"this is {saved}, which lists no keys."),
         };
+
+        // A row that negates the least long gets it back, so that counter has wrapped as well.
+        wrapped |= sketch.IntegerCounts.Contains(long.MinValue);
+        if (path is not null && wrapped)
+        {
+            // The file could not show the wrap, and its counts would later be printed with a bound.
+            throw source.Error($"a counter reached 2^63 and wrapped, so nothing is saved. Count in larger units.");
+        }
+
         if (path is not null)
         {
             SketchFile.Write(path, sketch);
@@ -154,7 +163,7 @@ internal sealed class TopCommand : StreamCommand
             Work.Start();
             if (texts is null && !TryUpdate(integers, key, delta))
             {
-                (texts = NewTopKeys(call, k, seed)).Add(integers);
+                (texts = NewTopKeys(call, k, seed)).AddWrapping(integers);
             }
 
             if (texts is not null)

@@ -26,6 +26,9 @@ public abstract class Sketch
     /// <summary>The whole state.</summary>
     internal long[] Words { get; }
 
+    /// <summary>The counters that a sum must keep in range. Words that wrap by design are not among them.</summary>
+    internal virtual ReadOnlySpan<long> IntegerCounts => default;
+
     /// <summary>Reads a saved sketch of any kind.</summary>
     /// <param name="image">Exactly one image.</param>
     /// <exception cref="SketchFormatException">The image is damaged, cut short, or from a later release.</exception>
@@ -57,15 +60,17 @@ public abstract class Sketch
     public void Save(Stream stream) => SketchImage.Write(Header, GetSavedWords(), stream);
 
     /// <summary>Makes this the sketch of both streams.</summary>
-    /// <remarks>It takes one pass over the counters.</remarks>
+    /// <remarks>It takes one pass over the counters, and another before it to check integer counts.</remarks>
     /// <param name="other">A sketch of the same kind, shape and seed.</param>
     /// <exception cref="ArgumentException">It is not; nothing is then changed.</exception>
-    public void Add(Sketch other) => Combine(Checked(other), subtract: false);
+    /// <exception cref="OverflowException">An integer count would reach ±2⁶³; nothing is then changed.</exception>
+    public void Add(Sketch other) => CombineInRange(Checked(other), subtract: false);
 
     /// <summary>Takes another sketch's stream out of this one.</summary>
     /// <param name="other">A sketch of the same kind, shape and seed.</param>
     /// <exception cref="ArgumentException">It is not; nothing is then changed.</exception>
-    public void Subtract(Sketch other) => Combine(Checked(other), subtract: true);
+    /// <exception cref="OverflowException">An integer count would reach ±2⁶³; nothing is then changed.</exception>
+    public void Subtract(Sketch other) => CombineInRange(Checked(other), subtract: true);
 
     /// <summary>Makes this the sketch of an empty stream.</summary>
     public virtual void Clear() => Array.Clear(Words);
@@ -77,6 +82,9 @@ public abstract class Sketch
     public override string ToString() => Header.ToString();
 
     internal bool CanTake(Sketch other) => Accepts(other.Header);
+
+    /// <summary>Adds as single updates do, for a caller that watches the range of the counts itself.</summary>
+    internal void AddWrapping(Sketch other) => Combine(Checked(other), subtract: false);
 
     /// <summary>Refuses a sketch that cannot be combined with this one.</summary>
     internal Sketch Checked(Sketch other)
@@ -103,6 +111,18 @@ public abstract class Sketch
     private protected virtual void Combine(Sketch other, bool subtract) => Combine<long>(Words, other.Words, subtract);
 
     private protected virtual long[] GetSavedWords() => Words;
+
+    private void CombineInRange(Sketch other, bool subtract)
+    {
+        if (!CountRange.Holds(IntegerCounts, other.IntegerCounts, subtract))
+        {
+            throw new OverflowException(
+                "A combined count would reach 2^63 in magnitude, which a 64-bit counter cannot hold. "
+                + "Keep the sketches apart, count in larger units, or use a CountSketch<double>.");
+        }
+
+        Combine(other, subtract);
+    }
 
     private static TSketch Require<TSketch>(Sketch sketch)
         where TSketch : Sketch => sketch as TSketch ?? throw new SketchFormatException($"The image holds {sketch}, which is not the kind asked for.");

@@ -38,16 +38,29 @@ public sealed class SketchShards<TSketch>
 
     /// <summary>Overwrites <paramref name="total"/> with the sum of the shards. It holds every update that ended before the call, and each lease's wholly or not at all.</summary>
     /// <param name="total">A sketch of the same shape and seed, which the caller has alone.</param>
+    /// <exception cref="OverflowException">An integer count would reach ±2⁶³. The total is then empty.</exception>
     public void CopyTo(TSketch total)
     {
         ArgumentNullException.ThrowIfNull(total);
         total.Checked(_shards[0].Sketch);
         total.Clear();
-        Collect(total, clear: false);
+        try
+        {
+            Collect(total, clear: false);
+        }
+        catch (OverflowException)
+        {
+            // The sum of some shards would pass for that of all.
+            total.Clear();
+            throw;
+        }
     }
 
     /// <summary>Adds the shards to <paramref name="total"/> and empties them, so that each update is handed over exactly once.</summary>
     /// <param name="total">A sketch of the same shape and seed, which the caller has alone.</param>
+    /// <exception cref="OverflowException">
+    /// An integer count would reach ±2⁶³. The shards that were not added keep their updates, for another total.
+    /// </exception>
     public void DrainAndAddTo(TSketch total)
     {
         ArgumentNullException.ThrowIfNull(total);

@@ -81,7 +81,7 @@ internal sealed class SketchPart(IGrainContext context) : Grain, ISketchPart
 
         // What is committed must be added, so an image that could not be is refused here.
         Sketch sum = await LoadAsync() ?? SketchImage.Create(shape.PartHeader(part), null);
-        sum.Checked(LoadSent(image));
+        RequireRoom(sum, sum.Checked(LoadSent(image)), stamp.Producer, await _state.ReadAsync());
         await _state.ChangeAsync(state =>
         {
             state.Image ??= SketchShape.ToImage(sum);
@@ -99,7 +99,9 @@ internal sealed class SketchPart(IGrainContext context) : Grain, ISketchPart
             await _state.ChangeAsync(state =>
             {
                 _loaded = null;
-                sum.Add(LoadStored(image));
+
+                // Staging has checked the range. A committed flush that threw here would block the sketch for good.
+                sum.AddWrapping(LoadStored(image));
                 state.Staged.Remove(stamp.Producer);
                 state.Flushes++;
                 _loaded = (state.Image = SketchShape.ToImage(sum), sum);
@@ -180,6 +182,27 @@ internal sealed class SketchPart(IGrainContext context) : Grain, ISketchPart
         catch (SketchFormatException e)
         {
             throw new ArgumentException(e.Message, nameof(image));
+        }
+    }
+
+    /// <summary>Refuses a flush that could take a count out of range, alone or with others that are staged.</summary>
+    private void RequireRoom(Sketch sum, Sketch flush, string producer, PartState held)
+    {
+        if (sum.IntegerCounts.IsEmpty)
+        {
+            return;
+        }
+
+        // Any of the others may yet be committed, before this one or after it. The producer's own is replaced.
+        IEnumerable<Sketch> others = held.Staged
+            .Where(staged => staged.Key != producer)
+            .Select(staged => LoadStored(staged.Value));
+        if (!CountRange.HoldsWithAnyOf(sum.IntegerCounts, flush.IntegerCounts, others))
+        {
+            throw new OverflowException(
+                $"The flush of \"{producer}\" is refused: with what the sketch holds and what others have staged, "
+                + "a count could reach 2^63 in magnitude. Open the producer again to drop the flush, "
+                + "and count in larger units or in another sketch.");
         }
     }
 

@@ -102,7 +102,11 @@ internal readonly ref struct CountRows<T>(CountHashes hashes, Span<T> counters)
         Throw.IfNotProbability(confidence, nameof(confidence));
         (double square, double unit, _) = MedianProduct(Counters);
         double chance = MedianOdds.AllowedPerRow(hashes.Depth, (1 - confidence) / 2), spread = Math.Sqrt(2.0 / hashes.Width * (1 - chance) / chance), norm = Math.Sqrt(square) * unit;
-        return Result(norm, norm / Math.Sqrt(1 + spread), spread < 1 ? norm / Math.Sqrt(1 - spread) : double.PositiveInfinity, confidence);
+        double high = spread < 1 ? norm / Math.Sqrt(1 - spread) : double.PositiveInfinity;
+        Estimate result = Result(norm, norm / Math.Sqrt(1 + spread), high, confidence);
+
+        // Even where the counters bound nothing, a norm is not negative.
+        return result with { Low = Math.Max(result.Low, 0) };
     }
 
     /// <summary>Half of the risk goes to the norm's upper end, and half to the count.</summary>

@@ -39,8 +39,9 @@ public static class CountSketch
 
 /// <summary>Estimates each key's total in a stream of signed updates, to within a share of ‖x‖₂, the 2-norm of all totals (Charikar, Chen and Farach-Colton).</summary>
 /// <remarks>
-/// Updates and queries allocate nothing. A <see cref="long"/> counter wraps at 2⁶³, so it is right again once the true sum is back in
-/// range. Floating-point counters round, which the error bound leaves out: a <see cref="float"/> stops counting ones at 2²⁴.
+/// Updates and queries allocate nothing. An update wraps a <see cref="long"/> counter at 2⁶³, so it is right again once
+/// the true sum is back in range; a sum of sketches that would wrap is refused.
+/// Floating-point counters round, which the error bound leaves out: a <see cref="float"/> stops counting ones at 2²⁴.
 /// </remarks>
 /// <typeparam name="T"><see cref="long"/>, <see cref="float"/> or <see cref="double"/>.</typeparam>
 public sealed class CountSketch<T> : Sketch
@@ -65,6 +66,8 @@ public sealed class CountSketch<T> : Sketch
 
     /// <summary>The rows.</summary>
     public int Depth => _hashes.Depth;
+
+    internal override ReadOnlySpan<long> IntegerCounts => typeof(T) == typeof(long) ? Words : default;
 
     private CountRows<T> Rows => new(_hashes, MemoryMarshal.Cast<long, T>(Words.AsSpan()));
 

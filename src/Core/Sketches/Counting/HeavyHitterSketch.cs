@@ -20,7 +20,7 @@ public readonly record struct HeavyHitter
 }
 
 /// <summary>A CountSketch with <see cref="long"/> counters that can also list its heaviest keys: <see cref="TopKeys"/> or <see cref="KeyRecoverySketch"/>.</summary>
-/// <remarks>Updates and counts allocate nothing. Counters wrap at 2⁶³.</remarks>
+/// <remarks>Updates and counts allocate nothing. Updates wrap at 2⁶³; a sum that would wrap is refused.</remarks>
 public abstract class HeavyHitterSketch : Sketch
 {
     private protected HeavyHitterSketch(SketchHeader header, long[]? words)
@@ -35,6 +35,8 @@ public abstract class HeavyHitterSketch : Sketch
     internal CountRows<long> Rows => new(Hashes, Words);
 
     internal CountHashes Hashes { get; }
+
+    internal override ReadOnlySpan<long> IntegerCounts => Rows.Counters;
 
     /// <summary>Adds to a key's total.</summary>
     /// <param name="key">The key.</param>
