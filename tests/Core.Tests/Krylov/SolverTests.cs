@@ -211,7 +211,7 @@ public class SolverTests
         return CsrMatrix.FromTriplets<T>(n, n, rows, columns, values);
     }
 
-    /// <summary>diag(First, 1, …, 1), whose products take the first entry 1% too small and report that.</summary>
+    /// <summary>First · diag(1, 2, 3, …), whose products take the first entry 1% too small and report that.</summary>
     private readonly struct InexactDiagonal : ILinearOperator<double>
     {
         public const double First = 1e-3;
@@ -227,7 +227,12 @@ public class SolverTests
             input.CopyTo(output);
             for (int j = 0; j < input.Width; j++)
             {
-                output[0, j] *= 0.99 * First;
+                for (int i = 0; i < Size; i++)
+                {
+                    output[i, j] *= (i + 1) * First;
+                }
+
+                output[0, j] *= 0.99;
                 double length = Math.Sqrt(output.GetColumn(j).ToArray().Sum(entry => entry * entry));
                 workspace.ErrorLog[0].Add(0.011 * Math.Abs(output[0, j]) / length);
             }
