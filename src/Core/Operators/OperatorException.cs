@@ -27,21 +27,6 @@ public sealed class OperatorException(OperatorFault fault, string message) : Ari
     internal static OperatorException NotPositiveDefinite() =>
         new(OperatorFault.NotPositiveDefinite, "The matrix is not positive definite, or too near singular for this precision to tell.");
 
-    /// <summary>Tells the calling estimator how far a product may be off. Without one there is no interval to widen, so a failure throws.</summary>
-    internal static void ReportIteration<T>(in Workspace<T> workspace, bool converged, double relativeError, int steps)
-        where T : unmanaged, IFloatingPointIeee754<T>
-    {
-        if (!workspace.ErrorLog.IsEmpty)
-        {
-            workspace.ErrorLog[0].Add(relativeError);
-        }
-        else if (!converged)
-        {
-            throw new OperatorException(OperatorFault.Unconverged, FormattableString.Invariant(
-                $"The product had not converged after {steps} steps. The matrix may be singular at this precision; otherwise allow more steps or a larger tolerance."));
-        }
-    }
-
     /// <summary>Refuses a number that came from an operator's products and is not finite.</summary>
     internal static void ThrowIfNotFinite(double value)
     {
