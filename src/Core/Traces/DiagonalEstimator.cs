@@ -1,38 +1,40 @@
-using System.Runtime.CompilerServices;
-
 namespace RandSimd;
 
-/// <summary>The diagonal as the mean of x ∘ Ax (Bekas, Kokiopoulou and Saad). Entry i has the variance Σⱼ≠ᵢ Aᵢⱼ² for each probe.</summary>
-/// <remarks>An entry's error is symmetric and independent of its spread's sign, so Student's t applies and stopping on it adds no bias.</remarks>
+/// <summary>The diagonal, read, found exactly or sampled, to a budget or to a tolerance.</summary>
 internal static class DiagonalEstimator<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    // With fewer sign probes, those of a row with one neighbour agree too often for their spread to mean anything.
-    private const int MinProbesForMargins = 8;
+    // An entry is rounded in its product, in its probes' lengths and on output: this many ε cover all three.
+    private const double RoundingUnits = 8;
 
     public static long GetScratchLength(in TraceOracle<T> oracle)
     {
-        if (oracle.Options.Method is not (EstimateMethod.Auto or EstimateMethod.Hutchinson or EstimateMethod.Exact))
-        {
-            Throw.Argument("options", $"{oracle.Options.Method} does not estimate a diagonal; Auto, Hutchinson and Exact do.");
-        }
-
-        if (oracle.Options.Method == EstimateMethod.Exact && oracle.Options.MatVecs < oracle.Size && !ReadsDiagonal(oracle))
-        {
-            Throw.Argument("options", $"The exact method needs {oracle.Size} mat-vecs, but the budget is {oracle.Options.MatVecs}.");
-        }
-
+        EstimateOptions options = oracle.Options;
         int size = oracle.Size, width = Width(oracle);
-        long blocks = ReadsDiagonal(oracle) ? Scratch<T>.Of<T>(size) : checked((2 * Scratch<T>.Block(size, width)) + oracle.GetApplyScratchLength(width));
+        if (options.Method is not (EstimateMethod.Auto or EstimateMethod.Hutchinson or EstimateMethod.Exact))
+        {
+            Throw.Argument("options", $"{options.Method} does not estimate a diagonal; Auto, Hutchinson and Exact do.");
+        }
+
+        if (options.Method == EstimateMethod.Exact && options.MatVecs < size && !ReadsDiagonal(oracle))
+        {
+            Throw.Argument("options", $"The exact method needs {size} mat-vecs, but the budget is {options.MatVecs}.");
+        }
+
+        long blocks = ReadsDiagonal(oracle)
+            ? Scratch<T>.Of<T>(size)
+            : checked((2 * Scratch<T>.Block(size, width)) + oracle.GetApplyScratchLength(width));
         return checked((2 * Scratch<T>.Doubles(size)) + blocks);
     }
 
-    public static Estimate Estimate(ref TraceOracle<T> oracle, Span<T> diagonal, Span<T> margins, Workspace<T> workspace)
+    public static Estimate Estimate(
+        ref TraceOracle<T> oracle, Span<T> diagonal, Span<T> margins, Workspace<T> workspace)
     {
         int size = oracle.Size;
         if (diagonal.Length != size)
         {
-            Throw.Argument(nameof(diagonal), $"The diagonal has {size} entries, but there is room for {diagonal.Length}.");
+            Throw.Argument(
+                nameof(diagonal), $"The diagonal has {size} entries, but there is room for {diagonal.Length}.");
         }
 
         if ((!margins.IsEmpty && margins.Length != size) || margins.Overlaps(diagonal))
@@ -41,133 +43,124 @@ internal static class DiagonalEstimator<T>
         }
 
         using ScratchLease<T> lease = workspace.Reserve(GetScratchLength(oracle));
-        Span<double> means = workspace.Take<double>(size), squares = workspace.Take<double>(size);
-        bool sampled = TrySample(ref oracle, means, squares, workspace, out TraceSum sum, out double spreadFactor, out bool met);
-        sum = sampled ? sum : FindExactly(ref oracle, means, workspace);
-        Estimate trace = oracle.Finish(sum);
-        double typical = Reductions.Norm<double>(means.AsBlock(1, size)) / Math.Sqrt(size);
+        Span<double> entries = workspace.Take<double>(size);
+        Span<double> squares = workspace.Take<double>(size);
+        Outcome outcome = Sample(ref oracle, entries, squares, workspace)
+            ?? FindExactly(ref oracle, entries, workspace);
+        Estimate trace = oracle.Finish(new TraceSum(Sum(ref oracle, entries), outcome.TraceMargin, outcome.Method));
         for (int i = 0; i < size; i++)
         {
-            diagonal[i] = T.CreateTruncating(oracle.Unscale(means[i]));
-            if (!margins.IsEmpty)
-            {
-                double sampling = !sampled ? 0 : double.IsFinite(spreadFactor) ? spreadFactor * Math.Sqrt(squares[i]) : spreadFactor;
-                double other = oracle.HasFailed ? double.PositiveInfinity : (8 * Precision.Epsilon<T>() * Math.Abs(means[i])) + (oracle.ProductError * Math.Max(typical, Math.Abs(means[i])));
-                margins[i] = T.CreateTruncating(oracle.Unscale(sampling + other));
-            }
+            diagonal[i] = T.CreateTruncating(oracle.Unscale(entries[i]));
+        }
+
+        if (!margins.IsEmpty)
+        {
+            WriteMargins(oracle, entries, squares, outcome.SpreadFactor, margins);
         }
 
         workspace.Progress?.Report(1);
-        return trace.Status is EstimateStatus.Ok or EstimateStatus.Budget ? trace with { Status = met ? EstimateStatus.Ok : EstimateStatus.Budget } : trace;
+        if (trace.Status is not (EstimateStatus.Ok or EstimateStatus.Budget))
+        {
+            return trace;
+        }
+
+        // The tolerance is for the diagonal, not for its sum.
+        return trace with { Status = outcome.Met ? EstimateStatus.Ok : EstimateStatus.Budget };
     }
 
-    private static bool ReadsDiagonal(in TraceOracle<T> oracle) => oracle.Options.Method != EstimateMethod.Hutchinson && oracle.Operator.Facts.HasEntries;
+    private static bool ReadsDiagonal(in TraceOracle<T> oracle) =>
+        oracle.Options.Method != EstimateMethod.Hutchinson && oracle.Operator.Facts.HasEntries;
 
-    private static int Width(in TraceOracle<T> oracle) => Math.Min(Math.Min(oracle.BlockWidth, oracle.Size), oracle.Options.MatVecs ?? int.MaxValue);
+    private static int Width(in TraceOracle<T> oracle) =>
+        Math.Min(Math.Min(oracle.BlockWidth, oracle.Size), oracle.Options.MatVecs ?? int.MaxValue);
 
-    /// <summary>False where the exact diagonal is allowed and takes fewer mat-vecs. An entry's margin is spreadFactor · √squares.</summary>
-    private static bool TrySample(ref TraceOracle<T> oracle, Span<double> means, Span<double> squares, Workspace<T> workspace, out TraceSum sum, out double spreadFactor, out bool met)
+    private static double Norm(Span<double> entries) => Reductions.Norm<double>(entries.AsBlock(1, entries.Length));
+
+    /// <summary>Null where the exact diagonal is allowed and takes fewer mat-vecs.</summary>
+    private static Outcome? Sample(
+        ref TraceOracle<T> oracle, Span<double> entries, Span<double> squares, Workspace<T> workspace)
     {
         EstimateOptions options = oracle.Options;
         int size = oracle.Size;
         (int budget, bool mayGoExact) = options.SamplingBudget(size);
-        (sum, spreadFactor, met) = (default, 0, !options.HasTolerance);
-        if (ReadsDiagonal(oracle) || options.Method == EstimateMethod.Exact || (mayGoExact && (!options.HasTolerance || budget < oracle.BlockWidth)))
+        bool exactIsCheaper = mayGoExact && (!options.HasTolerance || budget < oracle.BlockWidth);
+        if (ReadsDiagonal(oracle) || options.Method == EstimateMethod.Exact || exactIsCheaper)
         {
-            return false;
+            return null;
         }
 
-        Span2D<T> probeRoom = workspace.Take(size, Width(oracle)), productRoom = workspace.Take(size, Width(oracle));
-        Span<double> forms = stackalloc double[TraceOracle<T>.MaxBlockWidth];
-        SampleMoments traces = default;
-        means.Clear();
-        squares.Clear();
+        Span2D<T> probeRoom = workspace.Take(size, Width(oracle));
+        Span2D<T> productRoom = workspace.Take(size, Width(oracle));
+        var samples = new DiagonalSamples<T>(entries, squares);
+        bool met = !options.HasTolerance;
         oracle.PlannedMatVecs = budget;
-        while (traces.Count < budget && !(options.HasTolerance && (met || oracle.HasFailed)))
+        while (samples.Count < budget && !(options.HasTolerance && (met || oracle.HasFailed)))
         {
-            int width = (int)Math.Min(probeRoom.Width, budget - traces.Count);
-            Span2D<T> probes = probeRoom.Narrow(width), products = productRoom.Narrow(width);
-            oracle.Draw(probes, ProbeKind.Signs, StreamId.TraceSamples, traces.Count, workspace);
-            oracle.Apply(probes, products, workspace);
-            double totalSquares = Accumulate(probes, products, oracle.SampleWeight, traces.Count, means, squares);
-            Reductions.ColumnDots<T>(probes, products, forms, workspace.Pool);
-            foreach (double form in forms[..width])
+            int width = (int)Math.Min(probeRoom.Width, budget - samples.Count);
+            samples.Add(ref oracle, probeRoom.Narrow(width), productRoom.Narrow(width), workspace);
+            if (!options.HasTolerance)
             {
-                traces.Add(form * oracle.SampleWeight);
+                continue;
             }
 
-            long count = traces.Count;
-            spreadFactor = count < MinProbesForMargins ? double.PositiveInfinity : Quantiles.Student(options.Confidence, count - 1) / Math.Sqrt(count * (count - 1.0));
-            double variance = traces.Variance > 0 ? traces.Variance : 2 * totalSquares / count;
-            double margin = count < MinProbesForMargins ? double.PositiveInfinity : Quantiles.SkewedMean(options.Confidence, count) * Math.Sqrt(variance / count);
-            sum = new TraceSum(new Bracket(traces.Mean), margin, EstimateMethod.Hutchinson);
-            if (options.HasTolerance)
+            double reached = samples.SpreadFactor(options.Confidence) * Math.Sqrt(samples.TotalSquares);
+            double allowed = oracle.Tolerance(Norm(entries));
+            met = reached <= allowed;
+
+            // The margins fall as 1/√m.
+            double needed = met ? samples.Count : samples.Count * Math.Pow(reached / allowed, 2);
+            oracle.PlannedMatVecs = Math.Min(needed, mayGoExact ? size : budget);
+            if (mayGoExact && needed >= size)
             {
-                double reached = spreadFactor * Math.Sqrt(totalSquares), allowed = oracle.Tolerance(Reductions.Norm<double>(means.AsBlock(1, size)));
-                met = reached <= allowed;
-                oracle.PlannedMatVecs = met ? count : Math.Min(count * Math.Pow(reached / allowed, 2), mayGoExact ? size : budget);
-                if (mayGoExact && oracle.PlannedMatVecs >= size)
-                {
-                    return false;
-                }
+                return null;
             }
         }
 
-        return met || oracle.HasFailed || !mayGoExact;
-    }
-
-    /// <summary>Merges a block into each row's mean and sum of squared deviations, and returns the total of those sums.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static double Accumulate(ReadOnlySpan2D<T> probes, ReadOnlySpan2D<T> products, double weight, long before, Span<double> means, Span<double> squares)
-    {
-        double total = 0, count = before + probes.Width;
-        for (int i = 0; i < means.Length; i++)
+        if (mayGoExact && !met && !oracle.HasFailed)
         {
-            ReadOnlySpan<T> x = probes.GetRowSpan(i), y = products.GetRowSpan(i);
-
-            // Deviations from a nearby value keep the sum of squares from cancelling.
-            double centre = before == 0 ? (x[0] * y[0]).ToDouble() * weight : means[i], sum = 0, sumOfSquares = 0;
-            for (int j = 0; j < x.Length; j++)
-            {
-                double deviation = ((x[j] * y[j]).ToDouble() * weight) - centre;
-                sum += deviation;
-                sumOfSquares += deviation * deviation;
-            }
-
-            means[i] = centre + (sum / count);
-            total += squares[i] += Math.Max(0, sumOfSquares - (sum * sum / count));
+            return null;
         }
 
-        return total;
+        return new Outcome(
+            EstimateMethod.Hutchinson,
+            samples.TraceMargin(options.Confidence),
+            samples.SpreadFactor(options.Confidence),
+            met);
     }
 
-    private static TraceSum FindExactly(ref TraceOracle<T> oracle, Span<double> entries, Workspace<T> workspace)
+    private static Outcome FindExactly(ref TraceOracle<T> oracle, Span<double> entries, Workspace<T> workspace)
     {
         int size = oracle.Size;
+        var exact = new Outcome(EstimateMethod.Exact, TraceMargin: 0, SpreadFactor: 0, Met: true);
         if (ReadsDiagonal(oracle))
         {
             Span<T> stored = workspace.Take<T>(size);
             ExactTrace<T>.ReadDiagonal(oracle.Operator, stored);
             entries.Clear();
             Reductions.AddWide<T>(stored, entries);
+            return exact;
         }
-        else
+
+        Span2D<T> unitRoom = workspace.Take(size, Width(oracle));
+        Span2D<T> productRoom = workspace.Take(size, Width(oracle));
+        oracle.PlannedMatVecs = oracle.MatVecs + size;
+        for (int first = 0; first < size; first += unitRoom.Width)
         {
-            Span2D<T> unitRoom = workspace.Take(size, Width(oracle)), productRoom = workspace.Take(size, Width(oracle));
-            oracle.PlannedMatVecs = oracle.MatVecs + size;
-            for (int first = 0; first < size; first += unitRoom.Width)
+            int width = Math.Min(unitRoom.Width, size - first);
+            Span2D<T> units = unitRoom.Narrow(width), products = productRoom.Narrow(width);
+            Elementwise.SetUnitVectors(units, first);
+            oracle.Apply(units, products, workspace);
+            for (int j = 0; j < width; j++)
             {
-                int width = Math.Min(unitRoom.Width, size - first);
-                Elementwise.SetUnitVectors(unitRoom.Narrow(width), first);
-                Span2D<T> products = productRoom.Narrow(width);
-                oracle.Apply(unitRoom.Narrow(width), products, workspace);
-                for (int j = 0; j < width; j++)
-                {
-                    entries[first + j] = products[first + j, j].ToDouble();
-                }
+                entries[first + j] = products[first + j, j].ToDouble();
             }
         }
 
+        return exact;
+    }
+
+    private static Bracket Sum(ref TraceOracle<T> oracle, ReadOnlySpan<double> entries)
+    {
         CompensatedSum sum = default;
         foreach (double entry in entries)
         {
@@ -175,6 +168,30 @@ internal static class DiagonalEstimator<T>
             oracle.NoteTerm(entry);
         }
 
-        return new TraceSum(new Bracket(sum.Value), 0, EstimateMethod.Exact);
+        return new Bracket(sum.Value);
     }
+
+    private static void WriteMargins(
+        in TraceOracle<T> oracle, Span<double> entries, Span<double> squares, double spreadFactor, Span<T> margins)
+    {
+        if (oracle.HasFailed || !double.IsFinite(spreadFactor))
+        {
+            margins.Fill(T.PositiveInfinity);
+            return;
+        }
+
+        // An iterative product's error is relative to its norm, so a small entry has that of a typical one.
+        double typical = Norm(entries) / Math.Sqrt(entries.Length);
+        for (int i = 0; i < entries.Length; i++)
+        {
+            double magnitude = Math.Abs(entries[i]);
+            double sampling = spreadFactor == 0 ? 0 : spreadFactor * Math.Sqrt(squares[i]);
+            double rounding = RoundingUnits * Precision.Epsilon<T>() * magnitude;
+            double iteration = oracle.ProductError * Math.Max(typical, magnitude);
+            margins[i] = T.CreateTruncating(oracle.Unscale(sampling + rounding + iteration));
+        }
+    }
+
+    /// <summary>How the entries were found. An entry's sampling margin is SpreadFactor · √squares.</summary>
+    private readonly record struct Outcome(EstimateMethod Method, double TraceMargin, double SpreadFactor, bool Met);
 }

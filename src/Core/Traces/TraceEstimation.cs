@@ -27,12 +27,13 @@ public static class TraceEstimation
         where T : unmanaged, IFloatingPointIeee754<T>
         where TOp : ILinearOperator<T>, allows ref struct => TracePlan<T>.GetScratchLength(OracleFor<T, TOp>(ref a, options));
 
-    /// <summary>Estimates every diagonal entry as the mean of x ∘ Ax over sign probes, and returns the estimate of their sum.</summary>
+    /// <summary>Estimates every diagonal entry as the mean of x ∘ Ax, and returns the estimate of their sum.</summary>
     /// <param name="a">A square operator.</param>
     /// <param name="diagonal">Receives the n estimates.</param>
     /// <param name="margins">Empty, or receives each entry's margin. Each holds at the confidence; all together do not.</param>
     /// <param name="options">The method is auto, Hutchinson or exact. A tolerance compares the 2-norms of margins and diagonal.</param>
     /// <param name="workspace">Scratch of the length that <c>GetDiagonalScratchLength</c> gives, threads and cancellation.</param>
+    /// <remarks>Sampled margins are finite from 8 mat-vecs on, and hold however few entries a row has.</remarks>
     /// <exception cref="ArgumentException">A shape or option is wrong, or the scratch is too short.</exception>
     /// <exception cref="OperatorException">A product is not finite. The outputs are then unchanged.</exception>
     [ForEachPrecision]
