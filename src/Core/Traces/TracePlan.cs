@@ -85,7 +85,7 @@ internal readonly struct TracePlan<T>
         Route.Hutchinson => ResidualSampler<T>.GetScratchLength(oracle, 0, _budget),
         Route.HutchPlusPlus => HutchPlusPlus<T>.GetScratchLength(oracle, _budget),
         Route.Sketch => SketchedTrace<T>.GetScratchLength(oracle, _budget),
-        Route.RepeatedSketch => SketchedTrace<T>.GetScratchLength(oracle, SketchedTrace<T>.LargestRun(oracle.Size, _budget)),
+        Route.RepeatedSketch => SketchedTrace<T>.GetToleranceScratchLength(oracle, _budget),
         _ => AdaptiveTrace<T>.GetScratchLength(oracle, _budget, _route == Route.AdaptiveHutchPlusPlus),
     };
 

@@ -2,7 +2,9 @@ using System.Numerics.Tensors;
 
 namespace RandSimd;
 
-/// <summary>XTrace (Epperly, Tropp and Webber): each probe in turn is left out of the basis and samples what the others miss.</summary>
+/// <summary>
+/// XTrace (Epperly, Tropp and Webber): each probe in turn is left out of the basis and samples what the others miss.
+/// </summary>
 /// <remarks>
 /// With AΩ = QR, leaving probe i out removes from Q the one direction sᵢ, row i of R⁻¹ normalized. So every estimate,
 /// and every estimate without a second probe, follows from a few k × k products. A need not be symmetric.
@@ -10,53 +12,92 @@ namespace RandSimd;
 internal static class XTrace<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    public const int MinBudget = 2;
+    public const int MatVecsPerProbe = 2;
+    public const int MinBudget = MatVecsPerProbe;
+
+    // Below this squared sine two directions are one: dividing by it would leave under six digits.
+    private const double ParallelSineSquared = 1e-10;
+
+    // Pivots of R are raised to this share of ε: enough to invert it, and too little to move a direction.
+    private const double LeastPivotShare = 1.0 / 16;
 
     public static long GetScratchLength(in TraceOracle<T> oracle, int budget)
     {
-        int size = oracle.Size, k = budget / 2;
-        long inner = Math.Max(oracle.GetApplyScratchLength(k), Math.Max(TallQr.GetScratchLength<T>(size, k), TallProduct.GetScratchLength<T>(size, k, k)));
-        return checked((3 * Scratch<T>.Block(size, k)) + (10 * Scratch<T>.Doubles(k, k)) + (3 * Scratch<T>.Doubles(k)) + inner);
+        int size = oracle.Size, k = budget / MatVecsPerProbe;
+        long sketch = checked((3 * Scratch<T>.Block(size, k)) + Scratch<T>.Doubles(k, k));
+        long building = Math.Max(oracle.GetApplyScratchLength(k), TallQr.GetScratchLength<T>(size, k));
+        return checked(sketch + Math.Max(building, GetEstimateScratchLength(size, k)));
     }
+
+    public static long GetEstimateScratchLength(int size, int k) => checked(
+        (9 * Scratch<T>.Doubles(k, k)) + (3 * Scratch<T>.Doubles(k)) + TallProduct.GetScratchLength<T>(size, k, k));
 
     public static TraceSum Run(ref TraceOracle<T> oracle, int budget, long firstProbe, Workspace<T> workspace)
     {
-        int size = oracle.Size, k = budget / 2;
-        Span2D<T> probes = workspace.Take(size, k), products = workspace.Take(size, k), q = workspace.Take(size, k);
-        Span2D<double> r = workspace.Take<double>(k, k), h = workspace.Take<double>(k, k), w = workspace.Take<double>(k, k), t = workspace.Take<double>(k, k);
-        Span<double> lengths = workspace.Take<double>(k);
-
-        // Rescaling each residual probe to its expected length is unbiased only for probes with no preferred direction.
-        oracle.Draw(probes, ProbeKind.Gaussian, StreamId.TraceSketch, firstProbe, workspace);
+        int size = oracle.Size, k = budget / MatVecsPerProbe;
+        Span2D<T> probes = workspace.Take(size, k);
+        Span2D<T> products = workspace.Take(size, k);
+        Span2D<T> q = workspace.Take(size, k);
+        Span2D<double> r = workspace.Take<double>(k, k);
+        Draw(oracle, probes, firstProbe, workspace);
         oracle.Apply(probes, products, workspace);
         TallQr.Factor<T>(products, q, r, workspace);
         oracle.Apply(q, products, workspace);
-        TallProduct.Gram<T>(q, products, h, workspace);
-        TallProduct.Gram<T>(q, probes, w, workspace);
-        TallProduct.Gram<T>(products, probes, t, workspace);
-        Reductions.ColumnDots<T>(probes, probes, lengths, workspace.Pool);
-        for (int i = 0; i < k; i++)
+        return Estimate(ref oracle, probes, q, products, r, firstNew: 0, workspace);
+    }
+
+    /// <summary>Gaussian, as rescaling a residual probe is unbiased only if it favours no direction.</summary>
+    public static void Draw(in TraceOracle<T> oracle, Span2D<T> probes, long firstProbe, Workspace<T> workspace) =>
+        oracle.Draw(probes, ProbeKind.Gaussian, StreamId.TraceSketch, firstProbe, workspace);
+
+    /// <summary>
+    /// The estimate from Ω, Q, AQ and R, which is overwritten. The oracle already knows the terms of the columns before
+    /// <paramref name="firstNew"/>.
+    /// </summary>
+    public static TraceSum Estimate(
+        ref TraceOracle<T> oracle,
+        scoped ReadOnlySpan2D<T> probes,
+        scoped ReadOnlySpan2D<T> q,
+        scoped ReadOnlySpan2D<T> aq,
+        scoped Span2D<double> r,
+        int firstNew,
+        scoped Workspace<T> workspace)
+    {
+        int k = q.Width;
+        Span2D<double> h = workspace.Take<double>(k, k);
+        Span2D<double> w = workspace.Take<double>(k, k);
+        Span2D<double> t = workspace.Take<double>(k, k);
+        Span<double> lengths = workspace.Take<double>(k);
+        TallProduct.Gram(q, aq, h, workspace);
+        TallProduct.Gram(q, probes, w, workspace);
+        TallProduct.Gram(aq, probes, t, workspace);
+        Reductions.ColumnDots(probes, probes, lengths, workspace.Pool);
+        for (int i = firstNew; i < k; i++)
         {
             oracle.NoteTerm(h[i, i]);
         }
 
-        Span2D<double> estimates = workspace.Take<double>(k, k);
-        LeaveOut(size, r, h, w, t, lengths, estimates, workspace);
-        TraceSum sum = LeaveOneOut.Combine(estimates, oracle.Options.Confidence, EstimateMethod.XTrace);
-        return sum with { Total = sum.Total + new Bracket(SmallMatrix.Trace(h)) };
+        return LeaveOut(oracle.Size, r, h, w, t, lengths, workspace)
+            .Combine(SmallMatrix.Trace(h), oracle.Options.Confidence, EstimateMethod.XTrace);
     }
 
-    /// <summary>Fills in each estimate less tr H, from H = QᵀAQ, W = QᵀΩ and T = (AQ)ᵀΩ. R, T and the lengths are overwritten.</summary>
-    private static void LeaveOut(int size, Span2D<double> r, Span2D<double> h, Span2D<double> w, Span2D<double> t, Span<double> lengths, Span2D<double> estimates, Workspace<T> workspace)
+    /// <summary>The estimates from H = QᵀAQ, W = QᵀΩ and T = (AQ)ᵀΩ. R, T and the lengths are overwritten.</summary>
+    private static LeaveOneOut LeaveOut(
+        int size,
+        Span2D<double> r,
+        Span2D<double> h,
+        Span2D<double> w,
+        Span2D<double> t,
+        Span<double> lengths,
+        Workspace<T> workspace)
     {
         int k = r.Height;
         WorkerPool? pool = workspace.Pool;
-        Span2D<double> work = workspace.Take<double>(k, k), s = workspace.Take<double>(k, k);
-        Span2D<double> ss = workspace.Take<double>(k, k), shs = workspace.Take<double>(k, k), sw = workspace.Take<double>(k, k);
-        Span<double> forms = workspace.Take<double>(k), inside = workspace.Take<double>(k);
+        Span<double> forms = workspace.Take<double>(k);
+        Span<double> inside = workspace.Take<double>(k);
 
         // Probe i, with the whole of Q removed and then Qp put back, has the form  forms[i] + pᵀdᵢ + pᵀHp
-        // and the squared length  lengths[i] + ‖p‖², where D = T + R − HW − HᵀW.
+        // and the squared length  lengths[i] + ‖p‖², where D = T + R − HW − HᵀW takes the place of T.
         DenseProduct.Multiply<double>(h, w, t, pool, -1, accumulate: true);
         Reductions.ColumnDots<double>(w, t, forms, pool: null);
         TensorPrimitives.Negate(forms, forms);
@@ -65,44 +106,64 @@ internal static class XTrace<T>
         Reductions.ColumnDots<double>(w, w, inside, pool: null);
         TensorPrimitives.Subtract(lengths, inside, lengths);
 
+        // The columns of S are the sᵢ, and Sᵀ takes the place of R. These are SᵀS, SᵀHS, SᵀW and SᵀD.
+        Span2D<double> s = workspace.Take<double>(k, k);
+        Span2D<double> ss = workspace.Take<double>(k, k);
+        Span2D<double> shs = workspace.Take<double>(k, k);
+        Span2D<double> sw = workspace.Take<double>(k, k);
+        Span2D<double> sd = workspace.Take<double>(k, k);
+        Span2D<double> hs = sd;
         FindLeftOutDirections(r);
         Elementwise.Transpose<double, double>(r, s);
         DenseProduct.Multiply<double>(r, s, ss, pool);
-        DenseProduct.Multiply<double>(h, s, work, pool);
-        DenseProduct.Multiply<double>(r, work, shs, pool);
+        DenseProduct.Multiply<double>(h, s, hs, pool);
+        DenseProduct.Multiply<double>(r, hs, shs, pool);
         DenseProduct.Multiply<double>(r, w, sw, pool);
-        DenseProduct.Multiply<double>(r, t, work, pool);
-        Span2D<double> sd = work;
+        DenseProduct.Multiply<double>(r, t, sd, pool);
+
+        Span2D<double> estimates = workspace.Take<double>(k, k);
+        Span<double> losses = inside;
         for (int i = 0; i < k; i++)
         {
+            double loss = shs[i, i];
             double along = sw[i, i];
-            double form = forms[i] + (along * sd[i, i]) + (along * along * shs[i, i]), length = lengths[i] + (along * along);
-            double single = ((size - k + 1.0) * form / length) - shs[i, i];
+            double form = forms[i] + (along * sd[i, i]) + (along * along * loss);
+            double length = lengths[i] + (along * along);
+            double single = ((size - k + 1.0) * form / length) - loss;
+            losses[i] = loss;
             for (int j = 0; j < k; j++)
             {
-                // e, the part of sⱼ that is orthogonal to sᵢ, is the second direction to go.
-                double cosine = ss[i, j], sineSquared = 1 - (cosine * cosine);
-                if (i == j || sineSquared < 1e-10)
+                double cosine = ss[i, j];
+                double sineSquared = 1 - (cosine * cosine);
+                if (i == j || sineSquared < ParallelSineSquared)
                 {
                     estimates[i, j] = single;
                     continue;
                 }
 
-                double ew = sw[j, i] - (cosine * along), across = ew / sineSquared;
+                // e = sⱼ − cosine · sᵢ is the second direction to go, and p gains across · e.
                 double both = shs[i, j] + shs[j, i];
-                double ehe = shs[j, j] - (cosine * both) + (cosine * cosine * shs[i, i]);
-                double added = across * (sd[j, i] - (cosine * sd[i, i]) + (along * (both - (2 * cosine * shs[i, i]))) + (across * ehe));
-                estimates[i, j] = ((size - k + 2.0) * (form + added) / (length + (across * ew))) - shs[i, i] - (ehe / sineSquared);
+                double ew = sw[j, i] - (cosine * along);
+                double ed = sd[j, i] - (cosine * sd[i, i]);
+                double ehe = shs[j, j] - (cosine * both) + (cosine * cosine * loss);
+                double across = ew / sineSquared;
+                double added = across * (ed + (along * (both - (2 * cosine * loss))) + (across * ehe));
+                double sample = (size - k + 2.0) * (form + added) / (length + (across * ew));
+                estimates[i, j] = sample - loss - (ehe / sineSquared);
             }
         }
+
+        return new LeaveOneOut { Estimates = estimates, Losses = losses, Overlaps = ss, Size = size };
     }
 
     /// <summary>Replaces R by the normalized rows of its inverse.</summary>
     private static void FindLeftOutDirections(Span2D<double> r)
     {
-        // Where the sketch is rank-deficient, Gaussian probes have found the whole range, and any direction outside it will do.
-        double largest = Reductions.MaxMagnitude<double>(r), floor = Precision.Epsilon<T>() / 16;
+        double largest = Reductions.MaxMagnitude<double>(r);
         Elementwise.Scale(largest > 0 ? 1 / largest : 1, r, r, pool: null);
+
+        // In a rank-deficient sketch Gaussian probes have found the whole range, and any direction outside it will do.
+        double floor = LeastPivotShare * Precision.Epsilon<T>();
         for (int i = 0; i < r.Height; i++)
         {
             r[i, i] = Math.Abs(r[i, i]) < floor ? floor : r[i, i];
