@@ -96,7 +96,8 @@ public sealed class Graph
 
     /// <summary>The adjacency matrix, as a view without values.</summary>
     public CsrOperator<T> Adjacency<T>()
-        where T : unmanaged, IFloatingPointIeee754<T> => new(VertexCount, Offsets.Span, Neighbors.Span, default);
+        where T : unmanaged, IFloatingPointIeee754<T> =>
+        new(VertexCount, Offsets.Span, Neighbors.Span, default) { IsSymmetric = true };
 
     /// <summary>The adjacency matrix, with its ones stored.</summary>
     public CsrMatrix<T> ToMatrix<T>()

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace RandSimd;
 
 /// <summary>f(A) for a symmetric A, by Lanczos. Made by <see cref="KrylovOperators.Function"/>.</summary>
@@ -32,7 +34,8 @@ public readonly ref struct FunctionOperator<T, TOp> : ITransposableOperator<T>
     // These two have a route of their own, which scales by the diagonal.
     private bool IsLogOrInverse => _function.Kind == FunctionKind.Log || _function.Exponent == -1;
 
-    private ShiftedOperator<T, ScaledOperator<T, TOp>> Argument => new(new(_a, T.CreateTruncating(_function.Scale)), T.CreateTruncating(_function.Shift));
+    private ShiftedOperator<T, ScaledOperator<T, TOp>> Argument =>
+        _a.Scale(T.CreateTruncating(_function.Scale)).Shift(T.CreateTruncating(_function.Shift));
 
     /// <inheritdoc/>
     public long GetScratchLength(int width)
@@ -79,6 +82,14 @@ public readonly ref struct FunctionOperator<T, TOp> : ITransposableOperator<T>
         return IsLogOrInverse
             ? MatrixFunctionEstimation.ScratchLength(OperatorRef<T>.To(ref argument), _function.Kind == FunctionKind.Log, options)
             : FunctionTrace<T>.GetScratchLength(a, new(a, isFactor: false), _function, options);
+    }
+
+    static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, EntrySum<T> sum) => new() { IsSymmetric = true };
+
+    static FunctionOf<T>? ILinearOperator<T>.FindFunction(ref byte self)
+    {
+        ref readonly FunctionOperator<T, TOp> op = ref OperatorFacts.Self<FunctionOperator<T, TOp>>(ref self);
+        return new FunctionOf<T>(OperatorRef<T>.To(ref Unsafe.AsRef(in op._a)), op._function);
     }
 
     private FunctionProducts<T> Products(OperatorRef<T> a, ScaledMatrix<T> matrix, SpectrumEnds ends)

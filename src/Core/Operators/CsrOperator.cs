@@ -29,6 +29,9 @@ public readonly ref struct CsrOperator<T> : ITransposableOperator<T>
 
     internal CsrEntries<T> Entries { get; }
 
+    /// <summary>It is known by construction, as for a graph.</summary>
+    internal bool IsSymmetric { get; init; }
+
     /// <inheritdoc/>
     public long GetScratchLength(int width) => 0;
 
@@ -50,14 +53,16 @@ public readonly ref struct CsrOperator<T> : ITransposableOperator<T>
 
     static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, EntrySum<T> sum)
     {
-        CsrEntries<T> entries = OperatorFacts.Self<CsrOperator<T>>(ref self).Entries;
+        CsrOperator<T> op = OperatorFacts.Self<CsrOperator<T>>(ref self);
+        CsrEntries<T> entries = op.Entries;
         for (int i = 0; i < (sum.WantsAll ? entries.Offsets.Length - 1 : sum.DiagonalLength); i++)
         {
             Range row = entries.Offsets[i]..entries.Offsets[i + 1];
             sum.AddRow(i, entries.Indices[row], entries.Values.IsEmpty ? default : entries.Values[row]);
         }
 
-        return new OperatorFacts(HasEntries: true, WorkPerEntry * ((double)entries.Indices.Length + entries.Offsets.Length));
+        double work = WorkPerEntry * ((double)entries.Indices.Length + entries.Offsets.Length);
+        return new OperatorFacts(HasEntries: true, work) { IsSymmetric = op.IsSymmetric };
     }
 
     static unsafe StoredView<T> ILinearOperator<T>.View(void* self)

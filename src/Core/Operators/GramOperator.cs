@@ -9,11 +9,7 @@ public readonly ref struct GramOperator<T, TOp> : ITransposableOperator<T>
 {
     private readonly TOp _a;
 
-    internal GramOperator(TOp a)
-    {
-        OperatorChecks.NotNull(a, nameof(a));
-        _a = a;
-    }
+    internal GramOperator(TOp a) => _a = a;
 
     /// <inheritdoc/>
     public int Rows => _a.Columns;
@@ -41,6 +37,7 @@ public readonly ref struct GramOperator<T, TOp> : ITransposableOperator<T>
     static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, EntrySum<T> sum)
     {
         GramOperator<T, TOp> op = OperatorFacts.Self<GramOperator<T, TOp>>(ref self);
-        return new OperatorFacts(HasEntries: false, 2 * OperatorFacts.Of<T, TOp>(op._a).Work, Floor: 0);
+        double work = 2 * OperatorFacts.Of<T, TOp>(op._a).Work;
+        return new OperatorFacts(HasEntries: false, work, Floor: 0) { IsSymmetric = true };
     }
 }

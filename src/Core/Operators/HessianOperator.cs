@@ -15,11 +15,11 @@ public readonly ref struct HessianOperator<T> : ITransposableOperator<T>
     private readonly Action<ReadOnlySpan<T>, Span<T>> _gradient;
     private readonly double _relativeStep;
 
+    /// <summary>Takes a point that is already known to be finite.</summary>
     internal HessianOperator(ReadOnlySpan<T> point, Action<ReadOnlySpan<T>, Span<T>> gradient, double? relativeStep)
     {
         Precision.Require<T>();
         ArgumentNullException.ThrowIfNull(gradient);
-        OperatorChecks.Finite(point.AsBlock(point.Length, 1), nameof(point));
 
         // Truncation grows as h² and rounding as ε/h, which balance at the cube root.
         _relativeStep = relativeStep ?? Math.Cbrt(Precision.Epsilon<T>());

@@ -30,4 +30,7 @@ public interface ILinearOperator<T>
 
     /// <summary>Likewise, lets a stored matrix show its entries; see <see cref="StoredView{T}.Of"/>.</summary>
     internal static virtual unsafe StoredView<T> View(void* self) => default;
+
+    /// <summary>Likewise, lets a matrix function show its argument; see <see cref="FunctionOf{T}.Find"/>.</summary>
+    internal static virtual FunctionOf<T>? FindFunction(ref byte self) => null;
 }

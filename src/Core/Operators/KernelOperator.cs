@@ -19,7 +19,7 @@ public enum KernelKind
     Matern52,
 }
 
-/// <summary>The kernel matrix of some points, computed a tile at a time and never stored. Made by <see cref="LinearOperator.Kernel"/>.</summary>
+/// <summary>The kernel matrix of some points, computed a tile at a time and never stored. Made by <c>LinearOperator.Kernel</c>.</summary>
 /// <remarks>Each entry is computed once for a whole block. The scratch is one copy of the points.</remarks>
 /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
 public readonly ref struct KernelOperator<T> : ITransposableOperator<T>
@@ -32,10 +32,10 @@ public readonly ref struct KernelOperator<T> : ITransposableOperator<T>
     private readonly T _inverseScale;
     private readonly T _variance;
 
+    /// <summary>Takes points that are already known to be finite.</summary>
     internal KernelOperator(ReadOnlySpan2D<T> points, KernelKind kind, double lengthScale, double variance)
     {
         Precision.Require<T>();
-        OperatorChecks.Finite(points, nameof(points));
         Throw.IfNotPositive(lengthScale, nameof(lengthScale));
         double factor = kind switch
         {
@@ -93,8 +93,10 @@ public readonly ref struct KernelOperator<T> : ITransposableOperator<T>
             op.AddEntries(sum.Times(op._variance));
         }
 
-        // Points of more dimensions would not fit on the stack. The diagonal is constant, so little is lost with it.
-        return new OperatorFacts(HasEntries: op._points.Width <= MaxCoordinates, (1 + (op.EntryWork / 32)) * op.Rows * op.Rows, Floor: 0);
+        // Points of more dimensions would not fit on the stack.
+        bool hasEntries = op._points.Width <= MaxCoordinates;
+        double work = (1 + (op.EntryWork / 32)) * op.Rows * op.Rows;
+        return new OperatorFacts(hasEntries, work, Floor: 0) { HasDiagonal = true, IsSymmetric = true };
     }
 
     /// <summary>Works without scratch, so it takes few points at a time.</summary>

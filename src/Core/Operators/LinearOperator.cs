@@ -69,14 +69,24 @@ public static class LinearOperator
     /// <param name="lengthScale">The unit of distance.</param>
     /// <param name="variance">Every diagonal entry.</param>
     public static KernelOperator<T> Kernel<T>(ReadOnlySpan2D<T> points, KernelKind kind, double lengthScale, double variance = 1)
-        where T : unmanaged, IFloatingPointIeee754<T> => new(points, kind, lengthScale, variance);
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        var kernel = new KernelOperator<T>(points, kind, lengthScale, variance);
+        OperatorChecks.Finite(points, nameof(points));
+        return kernel;
+    }
 
     /// <summary>The Hessian of a function at a point, from its gradient alone.</summary>
     /// <param name="point">Where the Hessian is taken.</param>
     /// <param name="gradient">Writes the gradient at its first argument into its second.</param>
     /// <param name="relativeStep">The step, as a share of 1 plus the size of the coordinates that it moves; ∛ε by default.</param>
     public static HessianOperator<T> Hessian<T>(ReadOnlySpan<T> point, Action<ReadOnlySpan<T>, Span<T>> gradient, double? relativeStep = null)
-        where T : unmanaged, IFloatingPointIeee754<T> => new(point, gradient, relativeStep);
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        var hessian = new HessianOperator<T>(point, gradient, relativeStep);
+        OperatorChecks.Finite(point.AsBlock(point.Length, 1), nameof(point));
+        return hessian;
+    }
 
     /// <summary>A random projection whose entries are ±1/√rows. It keeps lengths to within about √(2/rows).</summary>
     /// <param name="rows">The dimension projected to.</param>

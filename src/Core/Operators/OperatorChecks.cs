@@ -24,6 +24,12 @@ internal static class OperatorChecks
         }
     }
 
+    /// <summary>Likewise, for that matrix or its transpose.</summary>
+    public static void Product<T>(
+        bool transposed, int rows, int columns, ReadOnlySpan2D<T> input, Span2D<T> output, in Workspace<T> workspace)
+        where T : unmanaged, IFloatingPointIeee754<T> =>
+        Product(transposed ? columns : rows, transposed ? rows : columns, input, output, workspace);
+
     public static void Separate<T>(ReadOnlySpan2D<T> source, Span2D<T> output, string sourceName)
     {
         if (Blocks.Overlap(source, output))
@@ -79,6 +85,19 @@ internal static class OperatorChecks
 
         return a.Rows;
     }
+
+    /// <summary>Refuses a combination with a part that has no transpose, which its type cannot show.</summary>
+    public static TOp Transposable<T, TOp>(TOp a)
+        where T : unmanaged, IFloatingPointIeee754<T>
+        where TOp : ITransposableOperator<T>, allows ref struct
+    {
+        NotNull(a, nameof(a));
+        return OperatorFacts.Of<T, TOp>(a).LacksTranspose ? throw NoTranspose() : a;
+    }
+
+    public static NotSupportedException NoTranspose() => new(
+        "The operator, or a part of it, has no transpose. Give that part one with WithTranspose or an ApplyTransposed "
+        + "of its own, or, if it is symmetric, say so with WithFacts(new() { IsSymmetric = true }).");
 
     public static void NotNull<TOp>(TOp a, string name)
         where TOp : allows ref struct

@@ -2,28 +2,42 @@ using System.Runtime.CompilerServices;
 
 namespace RandSimd;
 
-/// <summary>What is known of an operator without multiplying by it.</summary>
-/// <param name="HasEntries">Its diagonal, or every entry, can be read.</param>
+/// <summary>What is known of an operator without multiplying by it: by its construction, or as its maker stated.</summary>
+/// <param name="HasEntries">Every entry can be read.</param>
 /// <param name="Work">The time of one mat-vec within a block, in dense multiply-adds; 0 if unknown.</param>
-/// <param name="Floor">A number that no eigenvalue is below, if its structure gives one.</param>
+/// <param name="Floor">A number that no eigenvalue is below. Only a symmetric operator has one.</param>
 internal readonly record struct OperatorFacts(bool HasEntries, double Work, double? Floor = null)
 {
-    /// <summary>The facts about <paramref name="a"/>. If its entries can be read, adds those wanted to <paramref name="sum"/>.</summary>
+    /// <summary>The diagonal can be read.</summary>
+    public bool HasDiagonal { get => field || HasEntries; init; }
+
+    /// <summary>It is known to be symmetric. False says nothing.</summary>
+    public bool IsSymmetric { get; init; }
+
+    /// <summary>It is a combination with a part that cannot be transposed, though its type promises a transpose.</summary>
+    public bool LacksTranspose { get => field && !IsSymmetric; init; }
+
+    /// <summary>The facts about <paramref name="a"/>. Adds to <paramref name="sum"/> the entries that it wants.</summary>
     public static OperatorFacts Of<T, TOp>(TOp a, EntrySum<T> sum = default)
         where T : unmanaged, IFloatingPointIeee754<T>
-        where TOp : ILinearOperator<T>, allows ref struct
+        where TOp : ILinearOperator<T>?, allows ref struct
     {
         if (typeof(TOp).IsValueType)
         {
             return TOp.Inspect(ref Unsafe.As<TOp, byte>(ref a), sum);
         }
 
-        return Unsafe.As<TOp, object>(ref a) is StoredMatrix<T> stored ? stored.Inspect(sum) : default;
+        return Unsafe.As<TOp, object?>(ref a) switch
+        {
+            IInspectable<T> inspectable => inspectable.Inspect(sum),
+            IEntryOperator<T> boxed => EntryOperator.InspectBoxed(boxed, sum),
+            _ => default,
+        };
     }
 
-    /// <summary>Recovers the operator that <see cref="Of"/> passed to its own Inspect.</summary>
-    public static TOp Self<TOp>(ref byte self)
-        where TOp : allows ref struct => Unsafe.As<byte, TOp>(ref self);
+    /// <summary>Recovers, in place, the operator that was passed to one of its own static hooks.</summary>
+    public static ref readonly TOp Self<TOp>(ref byte self)
+        where TOp : allows ref struct => ref Unsafe.As<byte, TOp>(ref self);
 
     /// <summary>Recovers the operator from a pointer, which unlike a reference lets its spans outlive the call.</summary>
     public static unsafe TOp Self<TOp>(void* self)

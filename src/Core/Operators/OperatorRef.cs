@@ -1,43 +1,64 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 
 namespace RandSimd;
 
 /// <summary>
 /// Any operator behind one type, without boxing, so that each algorithm is compiled once for float and once for double.
-/// It points at the caller's local variable, and must not outlive the call that made it.
+/// It holds a class, but points at a struct in the caller's frame, and then must not outlive the call that made it.
 /// </summary>
 internal readonly unsafe struct OperatorRef<T> : ILinearOperator<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private readonly void* _target;
-    private readonly delegate*<void*, ReadOnlySpan2D<T>, Span2D<T>, Workspace<T>, void> _apply;
-    private readonly delegate*<void*, int, long> _getScratchLength;
-    private readonly delegate*<void*, EntrySum<T>, OperatorFacts> _inspect;
+    private readonly object? _object;
+    private readonly void* _struct;
+    private readonly delegate*<ref byte, ReadOnlySpan2D<T>, Span2D<T>, Workspace<T>, void> _apply;
+    private readonly delegate*<ref byte, int, long> _getScratchLength;
+    private readonly delegate*<ref byte, EntrySum<T>, OperatorFacts> _inspect;
+    private readonly delegate*<ref byte, FunctionOf<T>?> _findFunction;
 
     private OperatorRef(
         int rows,
         int columns,
-        void* target,
-        delegate*<void*, ReadOnlySpan2D<T>, Span2D<T>, Workspace<T>, void> apply,
-        delegate*<void*, int, long> getScratchLength,
-        delegate*<void*, EntrySum<T>, OperatorFacts> inspect)
+        object? targetObject,
+        void* targetStruct,
+        delegate*<ref byte, ReadOnlySpan2D<T>, Span2D<T>, Workspace<T>, void> apply,
+        delegate*<ref byte, int, long> getScratchLength,
+        delegate*<ref byte, EntrySum<T>, OperatorFacts> inspect,
+        delegate*<ref byte, FunctionOf<T>?> findFunction)
     {
         Rows = rows;
         Columns = columns;
-        _target = target;
+        _object = targetObject;
+        _struct = targetObject is null ? targetStruct : null;
         _apply = apply;
         _getScratchLength = getScratchLength;
         _inspect = inspect;
+        _findFunction = findFunction;
     }
 
     public int Rows { get; }
 
     public int Columns { get; }
 
-    /// <summary>Refers to <paramref name="a"/>, which must be a local variable or a parameter: those do not move.</summary>
+    public OperatorFacts Facts => _inspect(ref Target, default);
+
+    // The variable that holds the operator.
+    [UnscopedRef]
+    private ref byte Target =>
+        ref _struct is null ? ref Unsafe.As<object?, byte>(ref Unsafe.AsRef(in _object)) : ref *(byte*)_struct;
+
+    /// <summary>Refers to <paramref name="a"/>. A struct must be a local variable or a parameter: those do not move.</summary>
     public static OperatorRef<T> To<TOp>(scoped ref TOp a)
-        where TOp : ILinearOperator<T>, allows ref struct =>
-        new(a.Rows, a.Columns, Unsafe.AsPointer(ref a), &Thunks<TOp>.Apply, &Thunks<TOp>.GetScratchLength, &Thunks<TOp>.Inspect);
+        where TOp : ILinearOperator<T>, allows ref struct => new(
+            a.Rows,
+            a.Columns,
+            ObjectIn(ref a),
+            Unsafe.AsPointer(ref a),
+            &Thunks<TOp>.Apply,
+            &Thunks<TOp>.GetScratchLength,
+            &Thunks<TOp>.Inspect,
+            &Thunks<TOp>.FindFunction);
 
     /// <summary>Like <see cref="To"/>, for an operator that must be square.</summary>
     public static OperatorRef<T> ToSquare<TOp>(scoped ref TOp a)
@@ -47,10 +68,21 @@ internal readonly unsafe struct OperatorRef<T> : ILinearOperator<T>
         return To(ref a);
     }
 
-    /// <summary>Like <see cref="To"/>, for the transpose.</summary>
+    /// <summary>Like <see cref="To"/>, for the transpose. Refuses a combination with a part that has none.</summary>
     public static OperatorRef<T> ToTransposed<TOp>(scoped ref TOp a)
-        where TOp : ITransposableOperator<T>, allows ref struct =>
-        new(a.Columns, a.Rows, Unsafe.AsPointer(ref a), &ApplyTransposed<TOp>, &Thunks<TOp>.GetScratchLength, &Thunks<TOp>.InspectTransposed);
+        where TOp : ITransposableOperator<T>, allows ref struct
+    {
+        OperatorChecks.Transposable<T, TOp>(a);
+        return new(
+            a.Columns,
+            a.Rows,
+            ObjectIn(ref a),
+            Unsafe.AsPointer(ref a),
+            &ApplyTransposed<TOp>,
+            &Thunks<TOp>.GetScratchLength,
+            &Thunks<TOp>.InspectTransposed,
+            &Thunks<TOp>.FindFunction);
+    }
 
     /// <summary>Refuses the empty matrix, for a quantity that it does not have.</summary>
     public OperatorRef<T> RequireRows()
@@ -63,48 +95,70 @@ internal readonly unsafe struct OperatorRef<T> : ILinearOperator<T>
         return this;
     }
 
-    public long GetScratchLength(int width) => _getScratchLength(_target, width);
+    public long GetScratchLength(int width) => _getScratchLength(ref Target, width);
 
-    public void Apply(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace = default) => _apply(_target, input, output, workspace with { Ledger = null });
+    public void Apply(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace = default) =>
+        _apply(ref Target, input, output, workspace with { Ledger = null });
 
-    public OperatorFacts Facts => _inspect(_target, default);
+    /// <summary>Whether the operator is Factor · f(B) + Shift · I.</summary>
+    public bool TryGetFunction(out FunctionOf<T> view)
+    {
+        FunctionOf<T>? found = _findFunction(ref Target);
+        view = found.GetValueOrDefault();
+        return found.HasValue;
+    }
 
-    /// <summary>Reads the diagonal of a square operator whose <see cref="Facts"/> say that it can be read.</summary>
+    /// <summary>Reads the diagonal of a square operator that <see cref="OperatorFacts.HasDiagonal"/>.</summary>
     public void GetDiagonal(Span<T> diagonal)
     {
         diagonal.Clear();
-        _inspect(_target, new EntrySum<T>(diagonal));
+        _inspect(ref Target, new EntrySum<T>(diagonal));
     }
 
-    /// <summary>Likewise, reads Aᵀ whole.</summary>
+    /// <summary>Reads Aᵀ whole, from an operator that <see cref="OperatorFacts.HasEntries"/>.</summary>
     public void GetTransposedEntries(Span2D<double> target)
     {
         target.Clear();
-        _inspect(_target, new EntrySum<T>(target).Transposed());
+        _inspect(ref Target, new EntrySum<T>(target).Transposed());
     }
 
     /// <summary>Likewise, adds every entry to a graph.</summary>
-    public void AddEntriesTo(EntryGraph graph) => _inspect(_target, new EntrySum<T>(graph));
+    public void AddEntriesTo(EntryGraph graph) => _inspect(ref Target, new EntrySum<T>(graph));
 
     static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, EntrySum<T> sum)
     {
         OperatorRef<T> op = OperatorFacts.Self<OperatorRef<T>>(ref self);
-        return op._inspect(op._target, sum);
+        return op._inspect(ref op.Target, sum);
     }
 
-    private static void ApplyTransposed<TOp>(void* a, ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace)
-        where TOp : ITransposableOperator<T>, allows ref struct => Unsafe.AsRef<TOp>(a).ApplyTransposed(input, output, workspace);
+    static FunctionOf<T>? ILinearOperator<T>.FindFunction(ref byte self)
+    {
+        OperatorRef<T> op = OperatorFacts.Self<OperatorRef<T>>(ref self);
+        return op._findFunction(ref op.Target);
+    }
+
+    private static object? ObjectIn<TOp>(scoped ref TOp a)
+        where TOp : allows ref struct => typeof(TOp).IsValueType ? null : Unsafe.As<TOp, object>(ref a);
+
+    private static void ApplyTransposed<TOp>(
+        ref byte a, ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace)
+        where TOp : ITransposableOperator<T>, allows ref struct =>
+        Unsafe.As<byte, TOp>(ref a).ApplyTransposed(input, output, workspace);
 
     private static class Thunks<TOp>
         where TOp : ILinearOperator<T>, allows ref struct
     {
-        public static void Apply(void* a, ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace) =>
-            Unsafe.AsRef<TOp>(a).Apply(input, output, workspace);
+        public static void Apply(ref byte a, ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace) =>
+            Unsafe.As<byte, TOp>(ref a).Apply(input, output, workspace);
 
-        public static long GetScratchLength(void* a, int width) => Unsafe.AsRef<TOp>(a).GetScratchLength(width);
+        public static long GetScratchLength(ref byte a, int width) =>
+            Unsafe.As<byte, TOp>(ref a).GetScratchLength(width);
 
-        public static OperatorFacts Inspect(void* a, EntrySum<T> sum) => OperatorFacts.Of(Unsafe.AsRef<TOp>(a), sum);
+        public static OperatorFacts Inspect(ref byte a, EntrySum<T> sum) =>
+            OperatorFacts.Of(Unsafe.As<byte, TOp>(ref a), sum);
 
-        public static OperatorFacts InspectTransposed(void* a, EntrySum<T> sum) => Inspect(a, sum.Transposed());
+        public static OperatorFacts InspectTransposed(ref byte a, EntrySum<T> sum) => Inspect(ref a, sum.Transposed());
+
+        public static FunctionOf<T>? FindFunction(ref byte a) => FunctionOf<T>.Find(in Unsafe.As<byte, TOp>(ref a));
     }
 }

@@ -1,21 +1,39 @@
 namespace RandSimd;
 
-/// <summary>A power of A, or a polynomial in it. Made by <see cref="Combinators.Power"/> and <see cref="Combinators.Polynomial"/>.</summary>
+/// <summary>A power of A, or a polynomial in it. Made by <c>Power</c> and <c>Polynomial</c>.</summary>
 /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
 /// <typeparam name="TOp">The type of A.</typeparam>
-public readonly ref struct PolynomialOperator<T, TOp> : ILinearOperator<T>
+public readonly ref struct PolynomialOperator<T, TOp> : ITransposableOperator<T>
     where T : unmanaged, IFloatingPointIeee754<T>
     where TOp : ILinearOperator<T>, allows ref struct
 {
-    private readonly TOp _a;
+    private readonly Operand<T, TOp> _a;
     private readonly int _degree;
     private readonly ReadOnlySpan<T> _coefficients;
 
-    internal PolynomialOperator(TOp a, int degree, ReadOnlySpan<T> coefficients)
+    internal PolynomialOperator(Operand<T, TOp> a, int exponent)
     {
-        OperatorChecks.Square<T, TOp>(a);
+        ArgumentOutOfRangeException.ThrowIfNegative(exponent);
+        OperatorChecks.Square<T, Operand<T, TOp>>(a);
         _a = a;
-        _degree = degree;
+        _degree = exponent;
+    }
+
+    internal PolynomialOperator(Operand<T, TOp> a, ReadOnlySpan<T> coefficients)
+    {
+        if (coefficients.IsEmpty)
+        {
+            Throw.Argument(nameof(coefficients), $"A polynomial needs at least one coefficient.");
+        }
+
+        for (int power = 0; power < coefficients.Length; power++)
+        {
+            Throw.IfNotFinite(coefficients[power].ToDouble(), nameof(coefficients));
+            _degree = T.IsZero(coefficients[power]) ? _degree : power;
+        }
+
+        OperatorChecks.Square<T, Operand<T, TOp>>(a);
+        _a = a;
         _coefficients = coefficients;
     }
 
@@ -30,7 +48,14 @@ public readonly ref struct PolynomialOperator<T, TOp> : ILinearOperator<T>
         _degree == 0 ? 0 : checked((_degree > 1 ? Scratch<T>.Block(Rows, width) : 0) + _a.GetScratchLength(width));
 
     /// <inheritdoc/>
-    public void Apply(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace = default)
+    public void Apply(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace = default) =>
+        Multiply(transposed: false, input, output, workspace);
+
+    /// <inheritdoc/>
+    public void ApplyTransposed(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace = default) =>
+        Multiply(transposed: true, input, output, workspace);
+
+    private void Multiply(bool transposed, ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace)
     {
         OperatorChecks.Product(Rows, Columns, input, output, workspace);
         using ScratchLease<T> lease = workspace.Reserve(GetScratchLength(input.Width));
@@ -48,7 +73,7 @@ public readonly ref struct PolynomialOperator<T, TOp> : ILinearOperator<T>
         {
             workspace.CancellationToken.ThrowIfCancellationRequested();
             Span2D<T> next = power % 2 == 0 ? output : spare;
-            _a.Apply(sum, next, workspace);
+            _a.Apply(transposed, sum, next, workspace);
             if (pending != T.One || !T.IsZero(Coefficient(power)))
             {
                 Elementwise.Combine(Coefficient(power), input, pending, next, workspace.Pool);
@@ -59,8 +84,16 @@ public readonly ref struct PolynomialOperator<T, TOp> : ILinearOperator<T>
         }
     }
 
-    // A plain power has no coefficients.
-    private T Coefficient(int power) => _coefficients.IsEmpty ? (power == _degree ? T.One : T.Zero) : _coefficients[power];
+    private T Coefficient(int power)
+    {
+        if (!_coefficients.IsEmpty)
+        {
+            return _coefficients[power];
+        }
+
+        // A plain power has no coefficients.
+        return power == _degree ? T.One : T.Zero;
+    }
 
     static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, EntrySum<T> sum)
     {
@@ -72,11 +105,23 @@ public readonly ref struct PolynomialOperator<T, TOp> : ILinearOperator<T>
 
         if (op._degree == 0)
         {
-            return new OperatorFacts(HasEntries: true, op.Rows, op.Coefficient(0).ToDouble());
+            return new OperatorFacts(HasEntries: true, op.Rows, op.Coefficient(0).ToDouble()) { IsSymmetric = true };
         }
 
-        OperatorFacts inner = OperatorFacts.Of(op._a, op._degree == 1 ? sum.Times(op.Coefficient(1)) : default);
-        return new OperatorFacts(inner.HasEntries && op._degree == 1, op._degree * inner.Work, op.FloorFrom(inner.Floor));
+        OperatorFacts inner = op._a.Inspect(op._degree == 1 ? sum.Times(op.Coefficient(1)) : default);
+        return inner with
+        {
+            HasEntries = inner.HasEntries && op._degree == 1,
+            HasDiagonal = inner.HasDiagonal && op._degree == 1,
+            Work = op._degree * inner.Work,
+            Floor = op.FloorFrom(inner.Floor),
+        };
+    }
+
+    static FunctionOf<T>? ILinearOperator<T>.FindFunction(ref byte self)
+    {
+        ref readonly PolynomialOperator<T, TOp> op = ref OperatorFacts.Self<PolynomialOperator<T, TOp>>(ref self);
+        return op._degree == 1 ? op._a.FindFunction()?.Times(op.Coefficient(1)).Plus(op.Coefficient(0)) : null;
     }
 
     /// <summary>With no negative coefficient but the constant, a polynomial rises from 0 on.</summary>

@@ -1,21 +1,19 @@
 namespace RandSimd;
 
-/// <summary>AB. Made by <see cref="Combinators.Times"/>.</summary>
+/// <summary>AB. Made by <c>Times</c>.</summary>
 /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
 /// <typeparam name="TLeft">The type of A.</typeparam>
 /// <typeparam name="TRight">The type of B.</typeparam>
-public readonly ref struct ProductOperator<T, TLeft, TRight> : ILinearOperator<T>
+public readonly ref struct ProductOperator<T, TLeft, TRight> : ITransposableOperator<T>
     where T : unmanaged, IFloatingPointIeee754<T>
     where TLeft : ILinearOperator<T>, allows ref struct
     where TRight : ILinearOperator<T>, allows ref struct
 {
-    private readonly TLeft _a;
-    private readonly TRight _b;
+    private readonly Operand<T, TLeft> _a;
+    private readonly Operand<T, TRight> _b;
 
-    internal ProductOperator(TLeft a, TRight b)
+    internal ProductOperator(Operand<T, TLeft> a, Operand<T, TRight> b)
     {
-        OperatorChecks.NotNull(a, nameof(a));
-        OperatorChecks.NotNull(b, nameof(b));
         if (a.Columns != b.Rows)
         {
             Throw.Argument(nameof(b), $"A {a.Rows} × {a.Columns} operator cannot multiply a {b.Rows} × {b.Columns} one.");
@@ -36,18 +34,38 @@ public readonly ref struct ProductOperator<T, TLeft, TRight> : ILinearOperator<T
         checked(Scratch<T>.Block(_b.Rows, width) + Math.Max(_a.GetScratchLength(width), _b.GetScratchLength(width)));
 
     /// <inheritdoc/>
-    public void Apply(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace = default)
+    public void Apply(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace = default) =>
+        Multiply(transposed: false, input, output, workspace);
+
+    /// <inheritdoc/>
+    public void ApplyTransposed(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace = default) =>
+        Multiply(transposed: true, input, output, workspace);
+
+    private void Multiply(bool transposed, ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace)
     {
-        OperatorChecks.Product(Rows, Columns, input, output, workspace);
+        OperatorChecks.Product(transposed, Rows, Columns, input, output, workspace);
         using ScratchLease<T> lease = workspace.Reserve(GetScratchLength(input.Width));
         Span2D<T> middle = workspace.Take(_b.Rows, input.Width);
-        _b.Apply(input, middle, workspace);
-        _a.Apply(middle, output, workspace);
+        if (transposed)
+        {
+            _a.ApplyTransposed(input, middle, workspace);
+            _b.ApplyTransposed(middle, output, workspace);
+        }
+        else
+        {
+            _b.Apply(input, middle, workspace);
+            _a.Apply(middle, output, workspace);
+        }
     }
 
     static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, EntrySum<T> sum)
     {
         ProductOperator<T, TLeft, TRight> op = OperatorFacts.Self<ProductOperator<T, TLeft, TRight>>(ref self);
-        return new OperatorFacts(HasEntries: false, OperatorFacts.Of<T, TLeft>(op._a).WorkWith(OperatorFacts.Of<T, TRight>(op._b)));
+        OperatorFacts left = op._a.Inspect();
+        OperatorFacts right = op._b.Inspect();
+        return new OperatorFacts(HasEntries: false, left.WorkWith(right))
+        {
+            LacksTranspose = left.LacksTranspose || right.LacksTranspose,
+        };
     }
 }

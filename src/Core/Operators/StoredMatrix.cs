@@ -3,7 +3,7 @@ namespace RandSimd;
 /// <summary>A matrix whose entries are held on the heap, so that it can live in a field: <see cref="DenseMatrix{T}"/> or <see cref="CsrMatrix{T}"/>.</summary>
 /// <remarks>Any number of threads may use one at the same time.</remarks>
 /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
-public abstract class StoredMatrix<T> : ITransposableOperator<T>
+public abstract class StoredMatrix<T> : ITransposableOperator<T>, IInspectable<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private protected StoredMatrix(int rows, int columns)
@@ -19,6 +19,8 @@ public abstract class StoredMatrix<T> : ITransposableOperator<T>
     public int Columns { get; }
 
     internal abstract StoredView<T> View { get; }
+
+    StoredView<T> IInspectable<T>.View => View;
 
     /// <inheritdoc/>
     public long GetScratchLength(int width) => 0;
@@ -39,4 +41,8 @@ public abstract class StoredMatrix<T> : ITransposableOperator<T>
     public abstract bool IsSymmetric();
 
     internal abstract OperatorFacts Inspect(EntrySum<T> sum);
+
+    OperatorFacts IInspectable<T>.Inspect(EntrySum<T> sum) => Inspect(sum);
+
+    FunctionOf<T>? IInspectable<T>.FindFunction() => null;
 }

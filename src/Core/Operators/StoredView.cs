@@ -47,8 +47,15 @@ internal readonly ref struct StoredView<T>
     public long ScratchLength => Scratch<T>.Doubles(_width) + Scratch<T>.Of<int>(Columns);
 
     public static unsafe StoredView<T> Of<TOp>(TOp a)
-        where TOp : ILinearOperator<T>, allows ref struct =>
-        typeof(TOp).IsValueType ? TOp.View(Unsafe.AsPointer(ref a)) : Unsafe.As<TOp, object>(ref a) is StoredMatrix<T> stored ? stored.View : default;
+        where TOp : ILinearOperator<T>, allows ref struct
+    {
+        if (typeof(TOp).IsValueType)
+        {
+            return TOp.View(Unsafe.AsPointer(ref a));
+        }
+
+        return Unsafe.As<TOp, object>(ref a) is IInspectable<T> inspectable ? inspectable.View : default;
+    }
 
     /// <summary>Fills in each column's squared length, about its centre if those are given, in a unit that keeps them in range. Returns that unit of length.</summary>
     /// <exception cref="OperatorException">An entry is not finite.</exception>

@@ -1,21 +1,19 @@
 namespace RandSimd;
 
-/// <summary>A + B. Made by <see cref="Combinators.Plus"/>.</summary>
+/// <summary>A + B. Made by <c>Plus</c>.</summary>
 /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
 /// <typeparam name="TLeft">The type of A.</typeparam>
 /// <typeparam name="TRight">The type of B.</typeparam>
-public readonly ref struct SumOperator<T, TLeft, TRight> : ILinearOperator<T>
+public readonly ref struct SumOperator<T, TLeft, TRight> : ITransposableOperator<T>
     where T : unmanaged, IFloatingPointIeee754<T>
     where TLeft : ILinearOperator<T>, allows ref struct
     where TRight : ILinearOperator<T>, allows ref struct
 {
-    private readonly TLeft _a;
-    private readonly TRight _b;
+    private readonly Operand<T, TLeft> _a;
+    private readonly Operand<T, TRight> _b;
 
-    internal SumOperator(TLeft a, TRight b)
+    internal SumOperator(Operand<T, TLeft> a, Operand<T, TRight> b)
     {
-        OperatorChecks.NotNull(a, nameof(a));
-        OperatorChecks.NotNull(b, nameof(b));
         if (a.Rows != b.Rows || a.Columns != b.Columns)
         {
             Throw.Argument(nameof(b), $"A {b.Rows} × {b.Columns} operator cannot be added to a {a.Rows} × {a.Columns} one.");
@@ -32,24 +30,41 @@ public readonly ref struct SumOperator<T, TLeft, TRight> : ILinearOperator<T>
     public int Columns => _a.Columns;
 
     /// <inheritdoc/>
-    public long GetScratchLength(int width) =>
-        checked(Scratch<T>.Block(Rows, width) + Math.Max(_a.GetScratchLength(width), _b.GetScratchLength(width)));
+    public long GetScratchLength(int width)
+    {
+        // B's product has Rows rows, or Columns if it is transposed.
+        long second = Scratch<T>.Block(Math.Max(Rows, Columns), width);
+        return checked(second + Math.Max(_a.GetScratchLength(width), _b.GetScratchLength(width)));
+    }
 
     /// <inheritdoc/>
-    public void Apply(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace = default)
+    public void Apply(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace = default) =>
+        Multiply(transposed: false, input, output, workspace);
+
+    /// <inheritdoc/>
+    public void ApplyTransposed(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace = default) =>
+        Multiply(transposed: true, input, output, workspace);
+
+    private void Multiply(bool transposed, ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace)
     {
-        OperatorChecks.Product(Rows, Columns, input, output, workspace);
+        OperatorChecks.Product(transposed, Rows, Columns, input, output, workspace);
         using ScratchLease<T> lease = workspace.Reserve(GetScratchLength(input.Width));
-        Span2D<T> second = workspace.Take(Rows, input.Width);
-        _b.Apply(input, second, workspace);
-        _a.Apply(input, output, workspace);
+        Span2D<T> second = workspace.Take(output.Height, input.Width);
+        _b.Apply(transposed, input, second, workspace);
+        _a.Apply(transposed, input, output, workspace);
         Elementwise.Combine(T.One, second, T.One, output, workspace.Pool);
     }
 
     static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, EntrySum<T> sum)
     {
         SumOperator<T, TLeft, TRight> op = OperatorFacts.Self<SumOperator<T, TLeft, TRight>>(ref self);
-        OperatorFacts left = OperatorFacts.Of(op._a, sum), right = OperatorFacts.Of(op._b, sum);
-        return new OperatorFacts(left.HasEntries && right.HasEntries, left.WorkWith(right), left.Floor + right.Floor);
+        OperatorFacts left = op._a.Inspect(sum);
+        OperatorFacts right = op._b.Inspect(sum);
+        return new OperatorFacts(left.HasEntries && right.HasEntries, left.WorkWith(right), left.Floor + right.Floor)
+        {
+            HasDiagonal = left.HasDiagonal && right.HasDiagonal,
+            IsSymmetric = left.IsSymmetric && right.IsSymmetric,
+            LacksTranspose = left.LacksTranspose || right.LacksTranspose,
+        };
     }
 }

@@ -45,6 +45,9 @@ public readonly ref struct TransposePairOperator<T, TOp, TTranspose> : ITranspos
     static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, EntrySum<T> sum)
     {
         TransposePairOperator<T, TOp, TTranspose> op = OperatorFacts.Self<TransposePairOperator<T, TOp, TTranspose>>(ref self);
-        return OperatorFacts.Of(op._a, sum);
+        return OperatorFacts.Of(op._a, sum) with { LacksTranspose = false };
     }
+
+    static FunctionOf<T>? ILinearOperator<T>.FindFunction(ref byte self) =>
+        FunctionOf<T>.Find(in OperatorFacts.Self<TransposePairOperator<T, TOp, TTranspose>>(ref self)._a);
 }

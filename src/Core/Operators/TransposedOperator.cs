@@ -9,11 +9,7 @@ public readonly ref struct TransposedOperator<T, TOp> : ITransposableOperator<T>
 {
     private readonly TOp _a;
 
-    internal TransposedOperator(TOp a)
-    {
-        OperatorChecks.NotNull(a, nameof(a));
-        _a = a;
-    }
+    internal TransposedOperator(TOp a) => _a = a;
 
     /// <inheritdoc/>
     public int Rows => _a.Columns;
@@ -39,4 +35,8 @@ public readonly ref struct TransposedOperator<T, TOp> : ITransposableOperator<T>
     }
 
     static unsafe StoredView<T> ILinearOperator<T>.View(void* self) => StoredView<T>.Of(OperatorFacts.Self<TransposedOperator<T, TOp>>(self)._a).Transposed;
+
+    // A function of a symmetric matrix is its own transpose.
+    static FunctionOf<T>? ILinearOperator<T>.FindFunction(ref byte self) =>
+        FunctionOf<T>.Find(in OperatorFacts.Self<TransposedOperator<T, TOp>>(ref self)._a);
 }

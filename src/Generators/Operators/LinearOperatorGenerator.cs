@@ -60,10 +60,16 @@ public sealed class LinearOperatorGenerator : IIncrementalGenerator
         return writer.ToString();
     }
 
-    private static string[] Interfaces(OperatorModel model, string element) =>
-        model.HasEntries ? [$"{Library}.IEntryOperator<{element}, {model.Self}>"]
-        : model.HasTranspose ? [$"{Library}.IVectorOperator<{element}>", $"{Library}.ITransposableOperator<{element}>"]
-        : [$"{Library}.IVectorOperator<{element}>"];
+    private static string[] Interfaces(OperatorModel model, string element)
+    {
+        if (model.HasEntries)
+        {
+            return [$"{Library}.IEntryOperator<{element}, {model.Self}>", $"{Library}.IEntryOperator<{element}>"];
+        }
+
+        string vectors = $"{Library}.IVectorOperator<{element}>";
+        return model.HasTranspose ? [vectors, $"{Library}.ITransposableOperator<{element}>"] : [vectors];
+    }
 
     private static void WriteOperator(IndentedWriter writer, OperatorModel model, string element)
     {
@@ -71,10 +77,21 @@ public sealed class LinearOperatorGenerator : IIncrementalGenerator
         string scratch = model.HasEntries ? "0" : $"{Library}.VectorOperator.GetScratchLength<{element}>(Rows, Columns, width)";
         writer.Line($"int {linear}.Rows => Rows;");
         writer.Line($"int {linear}.Columns => Columns;");
-        writer.Line(model.HasEntries
-            ? $"{element} {own}.GetEntry(int row, int column) => Entry{arguments}(row, column);"
-            : $"void {own}.MultiplyVector(global::System.ReadOnlySpan<{element}> x, global::System.Span<{element}> y, bool transposed) "
-                + (model.HasTranspose ? $"{{ if (transposed) MultiplyTransposed{arguments}(x, y); else Multiply{arguments}(x, y); }}" : $"=> Multiply{arguments}(x, y);"));
+        if (model.HasEntries)
+        {
+            foreach (string entries in Interfaces(model, element))
+            {
+                writer.Line($"{element} {entries}.GetEntry(int row, int column) => Entry{arguments}(row, column);");
+            }
+        }
+        else
+        {
+            string spans = $"global::System.ReadOnlySpan<{element}> x, global::System.Span<{element}> y";
+            string body = model.HasTranspose
+                ? $"{{ if (transposed) MultiplyTransposed{arguments}(x, y); else Multiply{arguments}(x, y); }}"
+                : $"=> Multiply{arguments}(x, y);";
+            writer.Line($"void {own}.MultiplyVector({spans}, bool transposed) {body}");
+        }
 
         // With two element types, this one method cannot be told apart by its parameters.
         if (model.Element is null)

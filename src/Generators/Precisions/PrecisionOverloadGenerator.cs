@@ -8,6 +8,7 @@ namespace RandSimd.Generators;
 /// <summary>
 /// C# does not infer T from a constraint, so each generic extension method marked [ForEachPrecision] gets a float and
 /// a double overload. They go in separate classes, where overload resolution tells them apart by constraint.
+/// Each one but the combinators also becomes a method of Operator&lt;T&gt;, which knows its T.
 /// </summary>
 [Generator]
 public sealed class PrecisionOverloadGenerator : IIncrementalGenerator
@@ -16,47 +17,49 @@ public sealed class PrecisionOverloadGenerator : IIncrementalGenerator
 
     public void Initialize(IncrementalGeneratorInitializationContext context)
     {
-        // The model is the overload's text with T left in it: a string, so that it is cached by value.
-        IncrementalValueProvider<ImmutableArray<string>> templates = context.SyntaxProvider.ForAttributeWithMetadataName(
-            "RandSimd.ForEachPrecisionAttribute",
-            static (node, _) => node is MethodDeclarationSyntax { TypeParameterList: not null },
-            static (target, _) => Template((MethodDeclarationSyntax)target.TargetNode, target.TargetSymbol.ContainingType.Name)).Collect();
-        context.RegisterSourceOutput(templates, static (output, methods) =>
+        IncrementalValueProvider<ImmutableArray<RoutineText>> routines = context.SyntaxProvider
+            .ForAttributeWithMetadataName(
+                "RandSimd.ForEachPrecisionAttribute",
+                static (node, _) => node is MethodDeclarationSyntax { TypeParameterList: not null },
+                static (target, _) => RoutineText.Read(
+                    (MethodDeclarationSyntax)target.TargetNode, target.TargetSymbol.ContainingType.Name))
+            .Collect();
+        context.RegisterSourceOutput(routines, static (output, all) =>
         {
-            if (!methods.IsEmpty)
+            if (all.IsEmpty)
             {
-                output.AddSource("SingleExtensions.g.cs", Emit("SingleExtensions", "float", methods));
-                output.AddSource("DoubleExtensions.g.cs", Emit("DoubleExtensions", "double", methods));
+                return;
             }
+
+            string[] overloads = [.. all.Select(routine => routine.Overload)];
+            output.AddSource("SingleExtensions.g.cs", EmitExtensions("SingleExtensions", "float", overloads));
+            output.AddSource("DoubleExtensions.g.cs", EmitExtensions("DoubleExtensions", "double", overloads));
         });
     }
 
-    private static string Template(MethodDeclarationSyntax method, string owner)
+    private static string EmitExtensions(string className, string element, string[] methods)
     {
-        IEnumerable<string> docs = method.GetLeadingTrivia().ToFullString().Split('\n')
-            .Select(line => line.Trim())
-            .Where(line => line.StartsWith("///", StringComparison.Ordinal));
-        string others = string.Join(", ", method.TypeParameterList!.Parameters.Select(p => p.Identifier.Text).Where(name => name != "T"));
-        IEnumerable<string> constraints = method.ConstraintClauses.Where(c => c.Name.Identifier.Text != "T").Select(c => $"    {c}");
-        SeparatedSyntaxList<ParameterSyntax> parameters = method.ParameterList.Parameters;
-        return string.Join("\n", [
-            .. docs,
-            $"public static {method.ReturnType} {method.Identifier.Text}{(others.Length > 0 ? $"<{others}>" : "")}({string.Join(", ", parameters)})",
-            .. constraints,
-            $"    => {owner}.{method.Identifier.Text}{method.TypeParameterList}({string.Join(", ", parameters.Select(p => p.Identifier.Text))});"]);
+        string[] header = [
+            $"/// <summary>The generic routines for operators on <see cref=\"{element}\"/>, "
+                + "so that calls need no type arguments.</summary>",
+            $"public static class {className}"];
+        return Emit(header, element, methods);
     }
 
-    private static string Emit(string className, string element, ImmutableArray<string> methods)
+    private static string Emit(string[] header, string element, string[] methods)
     {
         var writer = new IndentedWriter();
+        writer.Line("using System.ComponentModel;");
+        writer.Line("using System.Runtime.CompilerServices;");
+        writer.Line();
         writer.Line("namespace RandSimd;");
         writer.Line();
-        writer.Line($"/// <summary>The generic routines for operators on <see cref=\"{element}\"/>, so that calls need no type arguments.</summary>");
-        using (writer.Block($"public static class {className}"))
+        using (writer.Block(string.Join("\n", header)))
         {
-            foreach (string line in string.Join("\n\n", methods.Sort(StringComparer.Ordinal)).Split('\n'))
+            foreach (string line in string.Join("\n\n", methods.OrderBy(m => m, StringComparer.Ordinal)).Split('\n'))
             {
-                writer.Line(line.StartsWith("///", StringComparison.Ordinal) ? line : ElementType.Replace(line, element));
+                bool isDoc = line.StartsWith("///", StringComparison.Ordinal);
+                writer.Line(isDoc ? line : ElementType.Replace(line, element));
             }
         }
 

@@ -1,3 +1,7 @@
+using System.Diagnostics;
+using System.Diagnostics.CodeAnalysis;
+using System.Runtime.CompilerServices;
+
 namespace RandSimd;
 
 /// <summary>Hutchinson's estimator for several functions of one matrix, on the same probes and the same Lanczos runs.</summary>
@@ -52,7 +56,11 @@ internal readonly ref struct SharedTraces<T>
         var matrix = new ScaledMatrix<T>(_a, definite: false, ref workspace);
         var forms = new FunctionForms<T>(_a, matrix, _functions.FindEnds(matrix, _options.Seed, workspace), _functions, _options);
         Span<Tally> tallies = workspace.Take<Tally>(_functions.Count);
-        tallies.Fill(new Tally { Oracle = new TraceOracle<T>(_a, _options) });
+
+        // The collector does not see scratch, so the oracles point at a local and hold no object.
+        Debug.Assert(Unsafe.SizeOf<TraceOracle<T>>() <= Unsafe.SizeOf<OracleRoom>());
+        OperatorRef<T> local = _a;
+        tallies.Fill(new Tally { Oracle = new TraceOracle<T>(OperatorRef<T>.To(ref local), _options) });
         Span<Estimate> results = workspace.Take<Estimate>(tallies.Length);
         Span<Definiteness> verdicts = workspace.Take<Definiteness>(tallies.Length);
         DefinitenessProof<T>.Attempt(matrix, _functions, _options, verdicts, workspace);
@@ -173,14 +181,23 @@ internal readonly ref struct SharedTraces<T>
         }
     }
 
+    [InlineArray(64)]
+    private struct OracleRoom
+    {
+        private long _first;
+    }
+
     /// <summary>One function's state.</summary>
     private struct Tally
     {
-        public TraceOracle<T> Oracle;
+        private OracleRoom _oracle;
         public ResidualSampler<T> Sampler;
         public double PilotVariance;
         public Bracket UnitForms;
         public Estimate Result;
+
+        [UnscopedRef]
+        public ref TraceOracle<T> Oracle => ref Unsafe.As<OracleRoom, TraceOracle<T>>(ref _oracle);
 
         /// <summary>Notes the estimate so far, and returns the samples that it needs in all; 0 if more would not help.</summary>
         public double Conclude(int pilotProbes)

@@ -62,4 +62,6 @@ public readonly ref struct InverseOperator<T, TOp, TPreconditioner> : ITransposa
 
     /// <inheritdoc/>
     public void ApplyTransposed(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace = default) => Apply(input, output, workspace);
+
+    static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, EntrySum<T> sum) => new() { IsSymmetric = true };
 }

@@ -16,7 +16,18 @@ public interface IEntryOperator<T, TSelf> : ITransposableOperator<T>
     /// <param name="column">Its column.</param>
     T GetEntry(int row, int column);
 
-    static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, EntrySum<T> sum) => EntryOperator.Inspect(OperatorFacts.Self<TSelf>(ref self), sum);
+    static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, EntrySum<T> sum) =>
+        EntryOperator.Inspect(OperatorFacts.Self<TSelf>(ref self), sum);
+}
+
+/// <summary>For generated code: the same entries, for when the struct is boxed and its type is out of sight.</summary>
+/// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public interface IEntryOperator<T> : ILinearOperator<T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    /// <inheritdoc cref="IEntryOperator{T, TSelf}.GetEntry"/>
+    T GetEntry(int row, int column);
 }
 
 /// <summary>For generated code: the block product of an <see cref="IEntryOperator{T, TSelf}"/>, which computes each entry once and needs no scratch.</summary>
@@ -54,6 +65,27 @@ public static class EntryOperator
         }
 
         return new OperatorFacts(HasEntries: true, (1 + (EntryWork / 32)) * a.Rows * a.Columns);
+    }
+
+    internal static OperatorFacts InspectBoxed<T>(IEntryOperator<T> a, EntrySum<T> sum)
+        where T : unmanaged, IFloatingPointIeee754<T> => Inspect(new Boxed<T>(a), sum);
+
+    private readonly struct Boxed<T>(IEntryOperator<T> a) : IEntryOperator<T, Boxed<T>>
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        public int Rows => a.Rows;
+
+        public int Columns => a.Columns;
+
+        public T GetEntry(int row, int column) => a.GetEntry(row, column);
+
+        public long GetScratchLength(int width) => 0;
+
+        public void Apply(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace) =>
+            EntryOperator.Apply(this, transposed: false, input, output, workspace);
+
+        public void ApplyTransposed(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace) =>
+            EntryOperator.Apply(this, transposed: true, input, output, workspace);
     }
 
     private readonly ref struct Tiles<T, TOp>(TOp a, bool transposed) : ITileSource<T>
