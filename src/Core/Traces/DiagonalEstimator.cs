@@ -69,7 +69,7 @@ internal static class DiagonalEstimator<T>
     }
 
     private static bool ReadsDiagonal(in TraceOracle<T> oracle) =>
-        oracle.Options.Method != EstimateMethod.Hutchinson && oracle.Operator.Facts.HasEntries;
+        oracle.Options.Method != EstimateMethod.Hutchinson && oracle.Operator.Facts.HasDiagonal;
 
     private static int Width(in TraceOracle<T> oracle) =>
         Math.Min(Math.Min(oracle.BlockWidth, oracle.Size), oracle.Options.MatVecs ?? int.MaxValue);

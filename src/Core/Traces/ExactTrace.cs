@@ -7,13 +7,13 @@ internal static class ExactTrace<T>
     public static long GetScratchLength(in TraceOracle<T> oracle)
     {
         int width = Math.Min(oracle.Size, oracle.BlockWidth);
-        return oracle.Operator.Facts.HasEntries
+        return oracle.Operator.Facts.HasDiagonal
             ? Scratch<T>.Of<T>(oracle.Size)
             : checked(Scratch<T>.Block(oracle.Size, width) + oracle.GetFormScratchLength(width));
     }
 
     public static TraceSum Run(ref TraceOracle<T> oracle, Workspace<T> workspace) =>
-        new(oracle.Operator.Facts.HasEntries ? SumDiagonal(ref oracle, workspace) : SumUnitForms(ref oracle, workspace), 0, EstimateMethod.Exact);
+        new(oracle.Operator.Facts.HasDiagonal ? SumDiagonal(ref oracle, workspace) : SumUnitForms(ref oracle, workspace), 0, EstimateMethod.Exact);
 
     /// <summary>Reads the stored diagonal, and refuses one that is not finite.</summary>
     public static void ReadDiagonal(OperatorRef<T> a, Span<T> diagonal)

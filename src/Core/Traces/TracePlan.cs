@@ -16,7 +16,7 @@ internal readonly struct TracePlan<T>
         EstimateOptions options = oracle.Options;
         EstimateMethod method = options.Method;
         int size = oracle.ExactCost;
-        bool readsDiagonal = method is EstimateMethod.Auto or EstimateMethod.Exact && oracle.Operator.Facts.HasEntries;
+        bool readsDiagonal = method is EstimateMethod.Auto or EstimateMethod.Exact && oracle.Operator.Facts.HasDiagonal;
         (_budget, MayGoExact) = options.SamplingBudget(size);
         MayGoExact |= readsDiagonal;
         if (method == EstimateMethod.Exact && !MayGoExact)

@@ -20,7 +20,7 @@ internal readonly ref struct ScaledMatrix<T>
         A = a;
         Weights = weights;
         InverseRoots = inverseRoots;
-        bool scales = definite && a.Facts.HasEntries, positive = true;
+        bool scales = definite && a.Facts.HasDiagonal, positive = true;
         IsScaledByDiagonal = scales;
         if (scales)
         {

@@ -62,7 +62,7 @@ internal readonly ref struct BlockSolver<T>
         ScaledMatrix<T> matrix = Scale(a, options.Method, ref workspace);
         Span<T> inverses = workspace.Take<T>(a.Rows);
         matrix.Weights.CopyTo(inverses);
-        if (options.Method == SolverMethod.Minres && a.Facts.HasEntries)
+        if (options.Method == SolverMethod.Minres && a.Facts.HasDiagonal)
         {
             ExactTrace<T>.ReadDiagonal(a, inverses);
             if (inverses.ContainsAnyExceptInRange(T.Epsilon, T.PositiveInfinity))
