@@ -1,12 +1,28 @@
+using System.Runtime.CompilerServices;
+
 namespace RandSimd;
 
 /// <summary>Makes operators from the caller's memory or code. Nothing is copied.</summary>
 public static class LinearOperator
 {
+    // C# does not infer T through the conversions to ReadOnlySpan2D. The overloads that spell them out yield to the
+    // plain ones wherever those apply.
+    private const int ForInference = -1;
+
     /// <summary>Views a row-major matrix with any stride.</summary>
     /// <param name="entries">The matrix.</param>
     public static DenseOperator<T> Dense<T>(ReadOnlySpan2D<T> entries)
         where T : unmanaged, IFloatingPointIeee754<T> => new(entries);
+
+    /// <inheritdoc cref="Dense{T}(ReadOnlySpan2D{T})"/>
+    [OverloadResolutionPriority(ForInference)]
+    public static DenseOperator<T> Dense<T>(Span2D<T> entries)
+        where T : unmanaged, IFloatingPointIeee754<T> => Dense((ReadOnlySpan2D<T>)entries);
+
+    /// <inheritdoc cref="Dense{T}(ReadOnlySpan2D{T})"/>
+    [OverloadResolutionPriority(ForInference)]
+    public static DenseOperator<T> Dense<T>(T[,] entries)
+        where T : unmanaged, IFloatingPointIeee754<T> => Dense((ReadOnlySpan2D<T>)entries);
 
     /// <summary>Views a flat row-major matrix.</summary>
     /// <param name="rows">The number of rows.</param>
@@ -74,6 +90,30 @@ public static class LinearOperator
         var kernel = new KernelOperator<T>(points, kind, lengthScale, variance);
         OperatorChecks.Finite(points, nameof(points));
         return kernel;
+    }
+
+    /// <inheritdoc cref="Kernel{T}(ReadOnlySpan2D{T}, KernelKind, double, double)"/>
+    [OverloadResolutionPriority(ForInference)]
+    public static KernelOperator<T> Kernel<T>(
+        Span2D<T> points, KernelKind kind, double lengthScale, double variance = 1)
+        where T : unmanaged, IFloatingPointIeee754<T> =>
+        Kernel((ReadOnlySpan2D<T>)points, kind, lengthScale, variance);
+
+    /// <inheritdoc cref="Kernel{T}(ReadOnlySpan2D{T}, KernelKind, double, double)"/>
+    [OverloadResolutionPriority(ForInference)]
+    public static KernelOperator<T> Kernel<T>(
+        T[,] points, KernelKind kind, double lengthScale, double variance = 1)
+        where T : unmanaged, IFloatingPointIeee754<T> =>
+        Kernel((ReadOnlySpan2D<T>)points, kind, lengthScale, variance);
+
+    /// <inheritdoc cref="Kernel{T}(ReadOnlySpan2D{T}, KernelKind, double, double)"/>
+    [OverloadResolutionPriority(ForInference)]
+    public static KernelOperator<T> Kernel<T>(
+        DenseMatrix<T> points, KernelKind kind, double lengthScale, double variance = 1)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        ArgumentNullException.ThrowIfNull(points);
+        return Kernel(points.AsSpan2D(), kind, lengthScale, variance);
     }
 
     /// <summary>The Hessian of a function at a point, from its gradient alone.</summary>

@@ -32,6 +32,8 @@ public sealed class PrecisionOverloadGenerator : IIncrementalGenerator
             }
 
             string[] overloads = [.. all.Select(routine => routine.Overload)];
+            string[] members = [.. all.Select(routine => routine.Member).OfType<string>()];
+            output.AddSource("Operator.g.cs", Emit(["public abstract partial class Operator<T>"], "T", members));
             output.AddSource("SingleExtensions.g.cs", EmitExtensions("SingleExtensions", "float", overloads));
             output.AddSource("DoubleExtensions.g.cs", EmitExtensions("DoubleExtensions", "double", overloads));
         });
