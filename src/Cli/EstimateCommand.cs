@@ -3,11 +3,14 @@ namespace RandSimd.Cli;
 /// <summary>A command that estimates with a trace method: the flags that choose and stop it.</summary>
 internal abstract class EstimateCommand : DataCommand
 {
+    private const double BytesPerMegabyte = 1e6;
+
     private readonly Option<string> _method;
     private readonly Option<int?> _matVecs;
     private readonly Option<double?> _relative;
     private readonly Option<double?> _absolute;
     private readonly Option<double?> _confidence;
+    private readonly Option<double?> _memoryLimit;
     private readonly Option<int?> _steps = CommonOptions.Count("--steps", "Fix the Lanczos steps, which otherwise adapt.");
     private readonly Option<bool> _reorthogonalize = new("--reorthogonalize") { Description = "Keep the Lanczos vectors orthogonal: fewer steps, more memory." };
     private readonly bool _usesLanczos;
@@ -20,6 +23,7 @@ internal abstract class EstimateCommand : DataCommand
         _relative = With(CommonOptions.Positive("--tol", "The relative tolerance (0.01 if there is no other, and no budget)."));
         _absolute = With(CommonOptions.Positive("--abs-tol", "The absolute tolerance."));
         _confidence = With(CommonOptions.Confidence());
+        _memoryLimit = With(CommonOptions.Positive("--memory-limit", "The most scratch to use, in MB of 10^6 bytes."));
         _usesLanczos = usesLanczos;
         if (usesLanczos)
         {
@@ -37,6 +41,7 @@ internal abstract class EstimateCommand : DataCommand
         Confidence = call.GetValue(_confidence) ?? default(EstimateOptions).Confidence,
         LanczosSteps = _usesLanczos ? call.GetValue(_steps) : null,
         Reorthogonalize = _usesLanczos && call.GetValue(_reorthogonalize),
+        MemoryLimit = call.GetValue(_memoryLimit) is { } megabytes ? (long)Math.Ceiling(megabytes * BytesPerMegabyte) : null,
         Seed = seed,
     };
 

@@ -62,7 +62,19 @@ public sealed class DistributedOperator
             throw new ArgumentException($"Only Hutchinson's probes are independent enough to spread over silos, but the method is {options.Method}.", nameof(options));
         }
 
-        var job = new Job(Name, quantity, arguments, options.MatVecs, options.RelativeTolerance, options.AbsoluteTolerance, options.Confidence, options.Seed, options.LanczosSteps, options.Reorthogonalize, options.AssumeDefinite);
+        var job = new Job(
+            Name,
+            quantity,
+            arguments,
+            options.MatVecs,
+            options.RelativeTolerance,
+            options.AbsoluteTolerance,
+            options.Confidence,
+            options.Seed,
+            options.LanczosSteps,
+            options.Reorthogonalize,
+            options.AssumeDefinite,
+            options.MemoryLimit);
         return new SpreadEstimate(_client, job).RunAsync(cancellationToken);
     }
 }

@@ -57,6 +57,15 @@ public class ToolTests
         Assert.Equal(verdict, Json($"logdet - --json{flags}", Run("generate spectrum --size 50").Output).GetProperty("definite").GetString());
 
     [Fact]
+    public void AMemoryLimitLeavesOutWhatDoesNotFit()
+    {
+        const string Call = "trace - --as graph --power 3 --method xtrace --matvecs 200 --json";
+        Assert.Equal("xtrace", Json(Call, Sample).GetProperty("method").GetString());
+        Assert.Equal("hutchpp", Json($"{Call} --memory-limit 3", Sample).GetProperty("method").GetString());
+        AssertFails($"{Call} --memory-limit 0.01", Sample, 2, "memory limit is too low");
+    }
+
+    [Fact]
     public void ASpectrumIsCountedNormedAndDrawn()
     {
         string spectrum = Run("generate spectrum --size 50").Output;

@@ -43,6 +43,21 @@ public class TraceTests
     }
 
     [Fact]
+    public async Task TheTestOfDefinitenessAndAMemoryLimitAreOneMachines()
+    {
+        // The test takes over a hundred steps here, which only the work of all the silos' probes affords.
+        CsrMatrix<double> soft = MakeChain(1.72);
+        DelegateOperator<double> hidden = LinearOperator.FromBlockProduct<double>(Size, Size, (x, y) => soft.Apply(x, y));
+        await using Silos silos = await Silos.StartAsync((_, operators) => operators.Add("a", hidden));
+        EstimateOptions options = Budget with { MatVecs = 70, MemoryLimit = 600_000 };
+        Estimate spread = await silos.Client.GetOperator("a").EstimateLogDeterminantAsync(options, Token);
+        Assert.Equal((hidden.EstimateLogDeterminant(options), Definiteness.Tested), (spread, spread.Definiteness));
+        Assert.NotEqual(hidden.EstimateLogDeterminant(options with { MemoryLimit = null }), spread);
+        spread = await silos.Client.GetOperator("a").EstimateLogDeterminantAsync(options with { AssumeDefinite = true }, Token);
+        Assert.Equal(Definiteness.Assumed, spread.Definiteness);
+    }
+
+    [Fact]
     public async Task ALostSilosRangeIsRedone()
     {
         var stuck = new Stuck();

@@ -6,16 +6,8 @@ namespace RandSimd.Cli;
 internal static class EstimateReport
 {
     /// <summary>The trace methods, by the names that --method takes.</summary>
-    public static readonly IReadOnlyDictionary<string, EstimateMethod> Methods = new Dictionary<string, EstimateMethod>
-    {
-        ["auto"] = EstimateMethod.Auto,
-        ["hutchinson"] = EstimateMethod.Hutchinson,
-        ["hutchpp"] = EstimateMethod.HutchPlusPlus,
-        ["na-hutchpp"] = EstimateMethod.NonAdaptiveHutchPlusPlus,
-        ["xtrace"] = EstimateMethod.XTrace,
-        ["xnystrace"] = EstimateMethod.XNysTrace,
-        ["exact"] = EstimateMethod.Exact,
-    };
+    public static readonly IReadOnlyDictionary<string, EstimateMethod> Methods =
+        Enum.GetValues<EstimateMethod>().Where(method => method.EstimatesTraces()).ToDictionary(NameOf);
 
     /// <summary>The estimate, and any named numbers that follow from it.</summary>
     public static Report Of(string name, Estimate result, params (string Name, double Value)[] derived)
@@ -53,7 +45,19 @@ internal static class EstimateReport
         }
     }
 
-    private static string NameOf(EstimateMethod method) => Methods.FirstOrDefault(pair => pair.Value == method).Key ?? Lower(method);
+    private static string NameOf(EstimateMethod method) => method switch
+    {
+        EstimateMethod.Auto => "auto",
+        EstimateMethod.Exact => "exact",
+        EstimateMethod.Hutchinson => "hutchinson",
+        EstimateMethod.HutchPlusPlus => "hutchpp",
+        EstimateMethod.NonAdaptiveHutchPlusPlus => "na-hutchpp",
+        EstimateMethod.XTrace => "xtrace",
+        EstimateMethod.XNysTrace => "xnystrace",
+        EstimateMethod.Lanczos => "lanczos",
+        EstimateMethod.Sampling => "sampling",
+        EstimateMethod.Sketch => "sketch",
+    };
 
     private static string Lower(Enum value) => value.ToString().ToLowerInvariant();
 }

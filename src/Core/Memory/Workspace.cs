@@ -6,7 +6,7 @@ namespace RandSimd;
 /// <summary>What a routine may use while it runs: scratch memory, worker threads, a cancellation token and a progress sink.</summary>
 /// <remarks>
 /// Given scratch of the length that its size query names, a routine allocates nothing; what the scratch holds on entry
-/// does not matter. A workspace made without scratch, <see langword="default"/> included, makes the routine rent it.
+/// does not matter. With less, an estimate takes a route that fits, if it has one. A workspace made without scratch, <see langword="default"/> included, makes the routine rent it.
 /// One piece of scratch serves one call at a time.
 /// </remarks>
 /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
@@ -35,11 +35,11 @@ public ref struct Workspace<T>
     /// <summary>Told, on the calling thread, the share of the work that is done, from 0 to 1.</summary>
     public IProgress<double>? Progress { readonly get; init; }
 
-    /// <summary>Where iterative operators note how far their products may be off, for the estimator that called them.</summary>
-    internal Span<OperatorError> ErrorLog { readonly get; init; }
+    /// <summary>Told how far the products of inexact operators may be off, if the caller measures that.</summary>
+    internal ErrorMeter Meter { readonly get; init; }
 
-    /// <summary>The probe ledger of an estimate that is spread over machines. Its type belongs to a higher layer.</summary>
-    internal object? Ledger { readonly get; init; }
+    /// <summary>The elements of scratch that are left; without scratch, as many as are asked for can be rented.</summary>
+    internal readonly long Capacity => _hasScratch ? _length : long.MaxValue;
 
     /// <summary>Makes sure that <paramref name="length"/> elements are there, renting them if the caller gave no scratch.</summary>
     internal ScratchLease<T> Reserve(long length)

@@ -12,9 +12,9 @@ internal static class DenseCopy
         return checked(Scratch<T>.Block(a.Columns, width) + Scratch<T>.Block(a.Rows, width) + a.GetScratchLength(width));
     }
 
-    /// <summary>The time of a copy, in the units of <see cref="OperatorFacts.Work"/>, given that of one product.</summary>
-    public static double CopyWork<T>(this OperatorRef<T> a, double productWork)
-        where T : unmanaged, IFloatingPointIeee754<T> => a.Facts.HasEntries ? 200.0 * a.Rows * a.Columns : a.Columns * productWork;
+    /// <summary>The time of a copy, in the units of <see cref="OperatorFacts.Work"/>.</summary>
+    public static double CopyWork<T>(this OperatorRef<T> a)
+        where T : unmanaged, IFloatingPointIeee754<T> => a.Facts.HasEntries ? 200.0 * a.Rows * a.Columns : a.Columns * a.ProductWork();
 
     /// <summary>Fills <paramref name="target"/> with Aᵀ, and refuses entries that are not finite.</summary>
     public static void CopyTransposedTo<T>(this OperatorRef<T> a, Span2D<double> target, Workspace<T> workspace)

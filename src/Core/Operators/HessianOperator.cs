@@ -52,7 +52,7 @@ public readonly ref struct HessianOperator<T> : ITransposableOperator<T>
             double length = Reductions.Norm<T>(direction.AsBlock(1, Rows)), step = Normalize(direction, length);
             double rounding = Differentiate(direction, step, length, product, workspace);
             Elementwise.SetColumn<T>(output, j, product);
-            if (!workspace.ErrorLog.IsEmpty && length > 0)
+            if (workspace.Meter.Exists && length > 0)
             {
                 Differentiate(direction, 2 * step, length, check, workspace);
                 TensorPrimitives.Subtract<T>(check, product, check);
@@ -63,7 +63,7 @@ public readonly ref struct HessianOperator<T> : ITransposableOperator<T>
 
         if (errors != 0)
         {
-            workspace.ErrorLog[0].Add(errors / sizes);
+            workspace.Meter.Report(errors / sizes);
         }
     }
 

@@ -27,6 +27,18 @@ public sealed class OperatorException(OperatorFault fault, string message) : Ari
     internal static OperatorException NotPositiveDefinite() =>
         new(OperatorFault.NotPositiveDefinite, "The matrix is not positive definite, or too near singular for this precision to tell.");
 
+    /// <summary>Refuses a scale at which products lose their digits and reciprocals overflow.</summary>
+    internal static void ThrowIfSubnormal<T>(double magnitude)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        if (T.IsSubnormal(T.CreateTruncating(magnitude)))
+        {
+            throw new OperatorException(
+                OperatorFault.NotFinite,
+                "The matrix's entries are too near 0 for this precision: its products underflow. Scale it up.");
+        }
+    }
+
     /// <summary>Refuses a number that came from an operator's products and is not finite.</summary>
     internal static void ThrowIfNotFinite(double value)
     {

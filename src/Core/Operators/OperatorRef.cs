@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 
@@ -41,7 +42,10 @@ internal readonly unsafe struct OperatorRef<T> : ILinearOperator<T>
 
     public int Columns { get; }
 
-    public OperatorFacts Facts => _inspect(ref Target, default);
+    public OperatorFacts Facts => Inspect(default);
+
+    // Set where this stands for Factor · A + Shift · I.
+    private (T Factor, T Shift)? Map { get; init; }
 
     // The variable that holds the operator.
     [UnscopedRef]
@@ -95,15 +99,32 @@ internal readonly unsafe struct OperatorRef<T> : ILinearOperator<T>
         return this;
     }
 
+    /// <summary>factor · A + shift · I for a square A, with no variable to keep for it.</summary>
+    public OperatorRef<T> Affine(T factor, T shift)
+    {
+        Debug.Assert(Map is null, "An operator is mapped once, as the argument of a function.");
+        Throw.IfNotFinite(factor.ToDouble(), nameof(factor));
+        Throw.IfNotFinite(shift.ToDouble(), nameof(shift));
+        return factor == T.One && T.IsZero(shift) ? this : this with { Map = (factor, shift) };
+    }
+
     public long GetScratchLength(int width) => _getScratchLength(ref Target, width);
 
-    public void Apply(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace = default) =>
-        _apply(ref Target, input, output, workspace with { Ledger = null });
+    public void Apply(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace = default)
+    {
+        if (Map is { } map)
+        {
+            Mapped(map).Apply(input, output, workspace);
+            return;
+        }
+
+        _apply(ref Target, input, output, workspace);
+    }
 
     /// <summary>Whether the operator is Factor · f(B) + Shift · I.</summary>
     public bool TryGetFunction(out FunctionOf<T> view)
     {
-        FunctionOf<T>? found = _findFunction(ref Target);
+        FunctionOf<T>? found = FindFunction();
         view = found.GetValueOrDefault();
         return found.HasValue;
     }
@@ -112,30 +133,38 @@ internal readonly unsafe struct OperatorRef<T> : ILinearOperator<T>
     public void GetDiagonal(Span<T> diagonal)
     {
         diagonal.Clear();
-        _inspect(ref Target, new EntrySum<T>(diagonal));
+        Inspect(new EntrySum<T>(diagonal));
     }
 
     /// <summary>Reads Aᵀ whole, from an operator that <see cref="OperatorFacts.HasEntries"/>.</summary>
     public void GetTransposedEntries(Span2D<double> target)
     {
         target.Clear();
-        _inspect(ref Target, new EntrySum<T>(target).Transposed());
+        Inspect(new EntrySum<T>(target).Transposed());
     }
 
     /// <summary>Likewise, adds every entry to a graph.</summary>
-    public void AddEntriesTo(EntryGraph graph) => _inspect(ref Target, new EntrySum<T>(graph));
+    public void AddEntriesTo(EntryGraph graph) => Inspect(new EntrySum<T>(graph));
 
     static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, EntrySum<T> sum)
     {
         OperatorRef<T> op = OperatorFacts.Self<OperatorRef<T>>(ref self);
-        return op._inspect(ref op.Target, sum);
+        return op.Inspect(sum);
     }
 
     static FunctionOf<T>? ILinearOperator<T>.FindFunction(ref byte self)
     {
         OperatorRef<T> op = OperatorFacts.Self<OperatorRef<T>>(ref self);
-        return op._findFunction(ref op.Target);
+        return op.FindFunction();
     }
+
+    private OperatorFacts Inspect(EntrySum<T> sum) =>
+        Map is { } map ? OperatorFacts.Of(Mapped(map), sum) : _inspect(ref Target, sum);
+
+    private FunctionOf<T>? FindFunction() => Map is null ? _findFunction(ref Target) : null;
+
+    private ShiftedOperator<T, ScaledOperator<T, OperatorRef<T>>> Mapped((T Factor, T Shift) map) =>
+        (this with { Map = null }).Scale(map.Factor).Shift(map.Shift);
 
     private static object? ObjectIn<TOp>(scoped ref TOp a)
         where TOp : allows ref struct => typeof(TOp).IsValueType ? null : Unsafe.As<TOp, object>(ref a);

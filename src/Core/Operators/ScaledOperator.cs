@@ -39,7 +39,10 @@ public readonly ref struct ScaledOperator<T, TOp> : ITransposableOperator<T>
         OperatorChecks.Product(transposed, Rows, Columns, input, output, workspace);
         using ScratchLease<T> lease = workspace.Reserve(GetScratchLength(input.Width));
         _a.Apply(transposed, input, output, workspace);
-        Elementwise.Scale(_factor, output, output, workspace.Pool);
+        if (_factor != T.One)
+        {
+            Elementwise.Scale(_factor, output, output, workspace.Pool);
+        }
     }
 
     static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, EntrySum<T> sum)

@@ -25,12 +25,16 @@ internal ref struct DeflationBasis<T>
     /// <summary>tr(QᵀAQ).</summary>
     public Bracket Trace { get; private set; }
 
+    /// <summary>The method that sampling beside this basis amounts to, given the one asked for.</summary>
+    public readonly EstimateMethod Method(EstimateMethod asked) =>
+        Rank > 0 || (_size > 0 && asked.Deflates()) ? EstimateMethod.HutchPlusPlus : EstimateMethod.Hutchinson;
+
     public static long GetProjectScratchLength(int size, int panelWidth, int width) =>
         checked(Scratch<T>.Doubles(panelWidth, width) + TallProduct.GetScratchLength<T>(size, panelWidth, width));
 
-    public static long GetGrowScratchLength(in TraceOracle<T> oracle, int panelWidth) => Math.Max(
-        Math.Max(TallQr.GetScratchLength<T>(oracle.Size, panelWidth), GetProjectScratchLength(oracle.Size, panelWidth, panelWidth)),
-        oracle.GetFormScratchLength(Math.Min(panelWidth, oracle.BlockWidth)));
+    public static long GetGrowScratchLength(in Integrand<T> integrand, int panelWidth) => Math.Max(
+        Math.Max(TallQr.GetScratchLength<T>(integrand.Size, panelWidth), GetProjectScratchLength(integrand.Size, panelWidth, panelWidth)),
+        integrand.GetFormScratchLength(Math.Min(panelWidth, integrand.Width)));
 
     /// <summary>Removes from a block what lies in the basis, and returns the sum of squares of that part.</summary>
     public readonly double Project(Span2D<T> block, Workspace<T> workspace)
@@ -53,7 +57,7 @@ internal ref struct DeflationBasis<T>
     }
 
     /// <summary>Adds a panel that spans <paramref name="sketch"/>, which is overwritten. False if it holds no new directions.</summary>
-    public bool TryGrow(ref TraceOracle<T> oracle, Span2D<T> sketch, Workspace<T> workspace)
+    public bool TryGrow(scoped in TraceOracle<T> oracle, Span2D<T> sketch, Workspace<T> workspace)
     {
         Span2D<T> panel = Panel(_count);
         TallQr.Factor<T>(sketch, panel, default, workspace);

@@ -46,7 +46,7 @@ internal ref struct DiagonalSamples<T>
 
     /// <summary>Takes in one more block of probes. The two blocks are scratch.</summary>
     public void Add(
-        ref TraceOracle<T> oracle, scoped Span2D<T> probes, scoped Span2D<T> products, scoped Workspace<T> workspace)
+        scoped in TraceOracle<T> oracle, scoped Span2D<T> probes, scoped Span2D<T> products, scoped Workspace<T> workspace)
     {
         int onSphere = Count == 0 && probes.Width >= SphereProbes ? SphereProbes : 0;
         Span2D<T> sphere = probes.ColumnRange(0, onSphere);

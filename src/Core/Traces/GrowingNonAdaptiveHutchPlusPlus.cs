@@ -12,10 +12,10 @@ internal ref struct GrowingNonAdaptiveHutchPlusPlus<T> : IGrowingSketch<T>
     public GrowingNonAdaptiveHutchPlusPlus(int size, int largest, scoped ref Workspace<T> workspace) =>
         _products = new(workspace.Take(size, largest));
 
-    public static long GetScratchLength(in TraceOracle<T> oracle, int largest) =>
-        NonAdaptiveHutchPlusPlus<T>.GetScratchLength(oracle, largest);
+    public static long GetScratchLength(in Integrand<T> integrand, int largest) =>
+        NonAdaptiveHutchPlusPlus<T>.GetScratchLength(integrand, largest);
 
-    public TraceSum Grow(ref TraceOracle<T> oracle, int budget, scoped Workspace<T> workspace)
+    public TraceSum Grow(scoped in TraceOracle<T> oracle, int budget, scoped Workspace<T> workspace)
     {
         int old = _products.Width;
         int oldRank = old / NonAdaptiveHutchPlusPlus<T>.MatVecsPerRank;
@@ -33,7 +33,7 @@ internal ref struct GrowingNonAdaptiveHutchPlusPlus<T> : IGrowingSketch<T>
             oracle, new(probes), new(_products.Columns), workspace, out double magnitude);
 
         // This round's terms replace the last one's, and the oracle adds up all that it is told.
-        oracle.NoteTerm(Math.Max(magnitude - _notedMagnitude, 0));
+        oracle.Tally.NoteTerm(Math.Max(magnitude - _notedMagnitude, 0));
         _notedMagnitude = Math.Max(magnitude, _notedMagnitude);
         return sum;
     }

@@ -10,10 +10,10 @@ internal ref struct GrowingXNysTrace<T> : IGrowingSketch<T>
     public GrowingXNysTrace(int size, int largest, scoped ref Workspace<T> workspace) =>
         _products = new(workspace.Take(size, largest));
 
-    public static long GetScratchLength(in TraceOracle<T> oracle, int largest) =>
-        checked(Scratch<T>.Block(oracle.Size, largest) + XNysTrace<T>.GetScratchLength(oracle, largest));
+    public static long GetScratchLength(in Integrand<T> integrand, int largest) =>
+        checked(Scratch<T>.Block(integrand.Size, largest) + XNysTrace<T>.GetScratchLength(integrand, largest));
 
-    public TraceSum Grow(ref TraceOracle<T> oracle, int budget, scoped Workspace<T> workspace)
+    public TraceSum Grow(scoped in TraceOracle<T> oracle, int budget, scoped Workspace<T> workspace)
     {
         int old = _products.Width;
         Span2D<T> probes = workspace.Take(oracle.Size, budget);

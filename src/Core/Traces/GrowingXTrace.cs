@@ -21,15 +21,15 @@ internal ref struct GrowingXTrace<T> : IGrowingSketch<T>
         _r = workspace.Take<double>(k, k);
     }
 
-    public static long GetScratchLength(in TraceOracle<T> oracle, int largest)
+    public static long GetScratchLength(in Integrand<T> integrand, int largest)
     {
         // Beyond a single run, the basis is factored into a block of its own, and R is copied.
         int k = largest / XTrace<T>.MatVecsPerProbe;
-        long extra = checked(Scratch<T>.Block(oracle.Size, k) + Scratch<T>.Doubles(k, k));
-        return checked(XTrace<T>.GetScratchLength(oracle, largest) + extra);
+        long extra = checked(Scratch<T>.Block(integrand.Size, k) + Scratch<T>.Doubles(k, k));
+        return checked(XTrace<T>.GetScratchLength(integrand, largest) + extra);
     }
 
-    public TraceSum Grow(ref TraceOracle<T> oracle, int budget, scoped Workspace<T> workspace)
+    public TraceSum Grow(scoped in TraceOracle<T> oracle, int budget, scoped Workspace<T> workspace)
     {
         int old = _q.Width, k = budget / XTrace<T>.MatVecsPerProbe;
         Span2D<T> newProbes = _probes.Widen(k);
@@ -42,7 +42,7 @@ internal ref struct GrowingXTrace<T> : IGrowingSketch<T>
 
         Span2D<double> copy = workspace.Take<double>(k, k);
         r.CopyTo(copy);
-        return XTrace<T>.Estimate(ref oracle, _probes.Columns, _q.Columns, _aq.Columns, copy, old, workspace);
+        return XTrace<T>.Estimate(oracle, _probes.Columns, _q.Columns, _aq.Columns, copy, old, workspace);
     }
 
     /// <summary>Turns [Q Y], with <paramref name="old"/> columns in Q, into a wider Q, and extends R.</summary>

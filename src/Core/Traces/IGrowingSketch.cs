@@ -8,5 +8,5 @@ internal interface IGrowingSketch<T>
     /// Spends mat-vecs until they total <paramref name="budget"/>. The estimate is, to rounding, that of one run with
     /// this budget.
     /// </summary>
-    TraceSum Grow(ref TraceOracle<T> oracle, int budget, scoped Workspace<T> workspace);
+    TraceSum Grow(scoped in TraceOracle<T> oracle, int budget, scoped Workspace<T> workspace);
 }

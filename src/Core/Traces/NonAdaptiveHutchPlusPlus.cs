@@ -21,9 +21,9 @@ internal static class NonAdaptiveHutchPlusPlus<T>
     // The normal equations square the core's condition; below this pivot under half the digits would be left.
     private const double LeastPivot = 1e-8;
 
-    public static long GetScratchLength(in TraceOracle<T> oracle, int budget)
+    public static long GetScratchLength(in Integrand<T> integrand, int budget)
     {
-        int size = oracle.Size, rank = budget / MatVecsPerRank;
+        int size = integrand.Size, rank = budget / MatVecsPerRank;
         int samples = budget - (3 * rank);
         long small = checked(
             (3 * Scratch<T>.Doubles(2 * rank, samples))
@@ -31,11 +31,11 @@ internal static class NonAdaptiveHutchPlusPlus<T>
             + (2 * Scratch<T>.Doubles(samples)));
         long tall = Math.Max(
             TallQr.GetScratchLength<T>(size, rank), TallProduct.GetScratchLength<T>(size, 2 * rank, samples));
-        long inner = Math.Max(oracle.GetApplyScratchLength(budget), checked(small + tall));
+        long inner = Math.Max(integrand.GetApplyScratchLength(budget), checked(small + tall));
         return checked((2 * Scratch<T>.Block(size, budget)) + inner);
     }
 
-    public static TraceSum Run(ref TraceOracle<T> oracle, int budget, long firstProbe, Workspace<T> workspace)
+    public static TraceSum Run(in TraceOracle<T> oracle, int budget, long firstProbe, Workspace<T> workspace)
     {
         Span2D<T> probes = workspace.Take(oracle.Size, budget);
         Span2D<T> products = workspace.Take(oracle.Size, budget);
@@ -46,7 +46,7 @@ internal static class NonAdaptiveHutchPlusPlus<T>
         oracle.Draw(parts.Samples, sampleKind, StreamId.TraceSamples, firstProbe, workspace);
         oracle.Apply(probes, products, workspace);
         TraceSum sum = Estimate(oracle, parts, new Parts(products), workspace, out double magnitude);
-        oracle.NoteTerm(magnitude);
+        oracle.Tally.NoteTerm(magnitude);
         return sum;
     }
 

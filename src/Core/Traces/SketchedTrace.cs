@@ -1,7 +1,15 @@
 namespace RandSimd;
 
-/// <summary>Runs the methods whose probes are all fixed in advance, to a budget or to a tolerance.</summary>
-internal static class SketchedTrace<T>
+/// <summary>The methods whose probes are all fixed in advance.</summary>
+internal enum Sketching
+{
+    NonAdaptiveHutchPlusPlus,
+    XTrace,
+    XNysTrace,
+}
+
+/// <summary>Runs one of those methods, to a budget or to a tolerance.</summary>
+internal readonly struct SketchedTrace<T>(Sketching sketching, Schedule schedule)
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     // The first round: one block of products, and enough samples for their spread to guide the next.
@@ -21,100 +29,98 @@ internal static class SketchedTrace<T>
     // A margin this far inside the tolerance would meet it even if luck had made it several times too small.
     private const double SafeExcess = 0.25;
 
-    public static int MinBudget(EstimateMethod method) => method switch
+    public static int LeastBudget(Sketching sketching) => sketching switch
     {
-        EstimateMethod.XTrace => XTrace<T>.MinBudget,
-        EstimateMethod.XNysTrace => XNysTrace<T>.MinBudget,
-        _ => NonAdaptiveHutchPlusPlus<T>.MinBudget,
+        Sketching.NonAdaptiveHutchPlusPlus => NonAdaptiveHutchPlusPlus<T>.MinBudget,
+        Sketching.XTrace => XTrace<T>.MinBudget,
+        Sketching.XNysTrace => XNysTrace<T>.MinBudget,
     };
 
-    public static long GetScratchLength(in TraceOracle<T> oracle, int budget) => oracle.Options.Method switch
+    public long GetScratchLength(in Integrand<T> integrand)
     {
-        EstimateMethod.XTrace => XTrace<T>.GetScratchLength(oracle, budget),
-        EstimateMethod.XNysTrace => XNysTrace<T>.GetScratchLength(oracle, budget),
-        _ => NonAdaptiveHutchPlusPlus<T>.GetScratchLength(oracle, budget),
-    };
-
-    /// <summary>The scratch of the largest growing sketch, which is enough for a single run of that size too.</summary>
-    public static long GetToleranceScratchLength(in TraceOracle<T> oracle, int budget)
-    {
-        int largest = LargestRun(oracle, budget);
-        return oracle.Options.Method switch
+        if (!schedule.Adapts)
         {
-            EstimateMethod.XTrace => GrowingXTrace<T>.GetScratchLength(oracle, largest),
-            EstimateMethod.XNysTrace => GrowingXNysTrace<T>.GetScratchLength(oracle, largest),
-            _ => GrowingNonAdaptiveHutchPlusPlus<T>.GetScratchLength(oracle, largest),
-        };
-    }
-
-    /// <summary>One run, on probes that no earlier run has used.</summary>
-    public static TraceSum Run(ref TraceOracle<T> oracle, int budget, Workspace<T> workspace) =>
-        oracle.Options.Method switch
-        {
-            EstimateMethod.XTrace => XTrace<T>.Run(ref oracle, budget, oracle.MatVecs, workspace),
-            EstimateMethod.XNysTrace => XNysTrace<T>.Run(ref oracle, budget, oracle.MatVecs, workspace),
-            _ => NonAdaptiveHutchPlusPlus<T>.Run(ref oracle, budget, oracle.MatVecs, workspace),
-        };
-
-    /// <summary>
-    /// Grows one sketch until it meets the tolerance, and averages further runs if the largest does not. Returns false
-    /// when the exact method is allowed and takes fewer mat-vecs.
-    /// </summary>
-    public static bool TryRunToTolerance(
-        ref TraceOracle<T> oracle, int budget, bool mayGoExact, Workspace<T> workspace, out TraceSum sum)
-    {
-        int size = oracle.Size, largest = LargestRun(oracle, budget);
-        Workspace<T> rest = workspace;
-        switch (oracle.Options.Method)
-        {
-            case EstimateMethod.XTrace:
-                var xtrace = new GrowingXTrace<T>(size, largest, ref rest);
-                sum = Grow(xtrace, ref oracle, largest, rest);
-                break;
-            case EstimateMethod.XNysTrace:
-                var xnystrace = new GrowingXNysTrace<T>(size, largest, ref rest);
-                sum = Grow(xnystrace, ref oracle, largest, rest);
-                break;
-            default:
-                var nonAdaptive = new GrowingNonAdaptiveHutchPlusPlus<T>(size, largest, ref rest);
-                sum = Grow(nonAdaptive, ref oracle, largest, rest);
-                break;
+            return sketching switch
+            {
+                Sketching.NonAdaptiveHutchPlusPlus => NonAdaptiveHutchPlusPlus<T>.GetScratchLength(integrand, schedule.Budget),
+                Sketching.XTrace => XTrace<T>.GetScratchLength(integrand, schedule.Budget),
+                Sketching.XNysTrace => XNysTrace<T>.GetScratchLength(integrand, schedule.Budget),
+            };
         }
 
-        return TryAverage(ref oracle, largest, budget, mayGoExact, workspace, ref sum);
+        // The largest growing sketch's is enough for a single run of that size too.
+        int largest = LargestRun(integrand.Size);
+        return sketching switch
+        {
+            Sketching.NonAdaptiveHutchPlusPlus => GrowingNonAdaptiveHutchPlusPlus<T>.GetScratchLength(integrand, largest),
+            Sketching.XTrace => GrowingXTrace<T>.GetScratchLength(integrand, largest),
+            Sketching.XNysTrace => GrowingXNysTrace<T>.GetScratchLength(integrand, largest),
+        };
     }
 
-    /// <summary>The most mat-vecs in one sketch on the way to a tolerance.</summary>
-    private static int LargestRun(in TraceOracle<T> oracle, int budget)
+    /// <summary>
+    /// To a tolerance, it grows one sketch, and averages further runs if the largest falls short. False where it is for
+    /// the exact route to answer.
+    /// </summary>
+    public bool TryRun(in TraceOracle<T> oracle, Workspace<T> workspace, out TraceSum sum)
     {
-        long affordable = Math.Clamp(MaxRunElements / oracle.Size, PilotBudget, MaxRunBudget);
-        return RoundDown(oracle, Math.Min(Math.Min(budget, oracle.Size / 2), affordable));
+        if (!schedule.Adapts)
+        {
+            sum = Run(oracle, schedule.Budget, workspace);
+            return true;
+        }
+
+        int size = oracle.Size, largest = LargestRun(size);
+        Workspace<T> rest = workspace;
+        sum = sketching switch
+        {
+            Sketching.NonAdaptiveHutchPlusPlus =>
+                Grow(new GrowingNonAdaptiveHutchPlusPlus<T>(size, largest, ref rest), oracle, largest, rest),
+            Sketching.XTrace => Grow(new GrowingXTrace<T>(size, largest, ref rest), oracle, largest, rest),
+            Sketching.XNysTrace => Grow(new GrowingXNysTrace<T>(size, largest, ref rest), oracle, largest, rest),
+        };
+        return TryAverage(oracle, largest, workspace, ref sum);
+    }
+
+    /// <summary>The margin as a multiple of the tolerance.</summary>
+    private static double Excess(in TraceTally<T> tally, TraceSum sum) =>
+        tally.Margin(sum) == 0 ? 0 : tally.Margin(sum) / tally.ToleranceOf(sum);
+
+    /// <summary>One run, on probes that no earlier run has used.</summary>
+    private TraceSum Run(in TraceOracle<T> oracle, int budget, Workspace<T> workspace) => sketching switch
+    {
+        Sketching.NonAdaptiveHutchPlusPlus => NonAdaptiveHutchPlusPlus<T>.Run(oracle, budget, oracle.MatVecs, workspace),
+        Sketching.XTrace => XTrace<T>.Run(oracle, budget, oracle.MatVecs, workspace),
+        Sketching.XNysTrace => XNysTrace<T>.Run(oracle, budget, oracle.MatVecs, workspace),
+    };
+
+    /// <summary>The most mat-vecs in one sketch on the way to a tolerance.</summary>
+    private int LargestRun(int size)
+    {
+        long affordable = Math.Max(Math.Min(MaxRunElements / size, MaxRunBudget) >> schedule.Halvings, PilotBudget);
+        return RoundDown(Math.Min(Math.Min(schedule.Budget, size / 2), affordable));
     }
 
     /// <summary>A sketch grows by multiples of its method's least budget.</summary>
-    private static int RoundDown(in TraceOracle<T> oracle, double budget)
-    {
-        int step = MinBudget(oracle.Options.Method);
-        return (int)(budget / step) * step;
-    }
+    private int RoundDown(double budget) => (int)(budget / LeastBudget(sketching)) * LeastBudget(sketching);
 
     /// <summary>Grows a sketch until it meets the tolerance or has <paramref name="largest"/> mat-vecs.</summary>
-    private static TraceSum Grow<TSketch>(
-        TSketch sketch, ref TraceOracle<T> oracle, int largest, scoped Workspace<T> workspace)
+    private TraceSum Grow<TSketch>(
+        TSketch sketch, in TraceOracle<T> oracle, int largest, scoped Workspace<T> workspace)
         where TSketch : IGrowingSketch<T>, allows ref struct
     {
         // The pilot leaves room for a round that confirms it.
-        int run = RoundDown(oracle, Math.Min(PilotBudget, largest / LeastGrowth));
+        int run = RoundDown(Math.Min(PilotBudget, largest / LeastGrowth));
         bool expectedToMeet = false;
         while (true)
         {
-            oracle.PlannedMatVecs = expectedToMeet ? run : Math.Min(largest, MostGrowth * MostGrowth * run);
-            TraceSum sum = sketch.Grow(ref oracle, run, workspace);
-            double excess = Excess(oracle, sum);
+            oracle.Expect(expectedToMeet ? run : Math.Min(largest, MostGrowth * MostGrowth * run));
+            TraceSum sum = sketch.Grow(oracle, run, workspace);
+            double excess = Excess(oracle.Tally, sum);
 
             // A round that meets the tolerance by surprise may owe that to luck, unless it does so by far.
             bool met = excess <= (expectedToMeet ? 1 : SafeExcess);
-            if (met || run == largest || oracle.HasFailed)
+            if (met || run == largest || oracle.Tally.HasFailed)
             {
                 return sum;
             }
@@ -123,28 +129,27 @@ internal static class SketchedTrace<T>
             double wanted = Headroom * excess;
             expectedToMeet = wanted <= MostGrowth;
             double growth = expectedToMeet ? Math.Max(wanted, LeastGrowth) : MostGrowth;
-            run = Math.Min(RoundDown(oracle, growth * run), largest);
+            run = Math.Min(RoundDown(growth * run), largest);
         }
     }
 
     /// <summary>Adds independent runs of the largest size to <paramref name="sum"/> while it falls short.</summary>
-    private static bool TryAverage(
-        ref TraceOracle<T> oracle, int run, int budget, bool mayGoExact, Workspace<T> workspace, ref TraceSum sum)
+    private bool TryAverage(in TraceOracle<T> oracle, int run, Workspace<T> workspace, ref TraceSum sum)
     {
         Bracket total = sum.Total;
         double squares = sum.Sampling * sum.Sampling;
         int runs = 1;
-        while (!oracle.Meets(sum) && !oracle.HasFailed)
+        while (!oracle.Tally.Meets(sum) && !oracle.Tally.HasFailed)
         {
             // The margin of a mean falls as 1/√runs.
-            double further = (double)run * runs * (Math.Pow(Excess(oracle, sum), 2) - 1);
-            if (budget - oracle.MatVecs < run || (mayGoExact && further >= oracle.ExactCost))
+            double further = (double)run * runs * (Math.Pow(Excess(oracle.Tally, sum), 2) - 1);
+            if (schedule.Budget - oracle.MatVecs < run || schedule.PrefersExactTo(further))
             {
-                return !mayGoExact;
+                return !schedule.MayGoExact;
             }
 
-            oracle.PlannedMatVecs = Math.Min(budget, oracle.MatVecs + run + further);
-            TraceSum next = Run(ref oracle, run, workspace);
+            oracle.Expect(Math.Min(schedule.Budget, oracle.MatVecs + run + further));
+            TraceSum next = Run(oracle, run, workspace);
             total += next.Total;
             squares += next.Sampling * next.Sampling;
             runs++;
@@ -153,8 +158,4 @@ internal static class SketchedTrace<T>
 
         return true;
     }
-
-    /// <summary>The margin as a multiple of the tolerance.</summary>
-    private static double Excess(in TraceOracle<T> oracle, TraceSum sum) =>
-        oracle.Margin(sum) == 0 ? 0 : oracle.Margin(sum) / oracle.Tolerance(sum.Total.Value);
 }

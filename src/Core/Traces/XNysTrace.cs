@@ -19,16 +19,16 @@ internal static class XNysTrace<T>
     private const double ShiftStep = 4;
     private const double ShiftRange = 1000;
 
-    public static long GetScratchLength(in TraceOracle<T> oracle, int budget)
+    public static long GetScratchLength(in Integrand<T> integrand, int budget)
     {
-        long inner = Math.Max(oracle.GetApplyScratchLength(budget), GetEstimateScratchLength(oracle.Size, budget));
-        return checked((2 * Scratch<T>.Block(oracle.Size, budget)) + inner);
+        long inner = Math.Max(integrand.GetApplyScratchLength(budget), GetEstimateScratchLength(integrand.Size, budget));
+        return checked((2 * Scratch<T>.Block(integrand.Size, budget)) + inner);
     }
 
     public static long GetEstimateScratchLength(int size, int k) =>
         checked((5 * Scratch<T>.Doubles(k, k)) + TallProduct.GetScratchLength<T>(size, k, k));
 
-    public static TraceSum Run(ref TraceOracle<T> oracle, int budget, long firstProbe, Workspace<T> workspace)
+    public static TraceSum Run(in TraceOracle<T> oracle, int budget, long firstProbe, Workspace<T> workspace)
     {
         Span2D<T> probes = workspace.Take(oracle.Size, budget);
         Span2D<T> products = workspace.Take(oracle.Size, budget);
@@ -59,7 +59,7 @@ internal static class XNysTrace<T>
         TallProduct.Gram<T>(probes, products, core, workspace);
         TallProduct.Gram<T>(probes, probes, gram, workspace);
         double entryScale = productNorm * Math.Sqrt(SmallMatrix.Trace(gram) / k / size);
-        double shift = FactorShifted(core, gram, factor, entryScale, oracle.ProductError, size);
+        double shift = FactorShifted(core, gram, factor, entryScale, oracle.Tally.Error.Relative, size);
 
         // With ΩᵀY = CᵀC the approximation is BBᵀ, B = YC⁻¹. Forming B keeps the condition from being squared.
         Span2D<T> b = probes;

@@ -21,18 +21,18 @@ internal static class XTrace<T>
     // Pivots of R are raised to this share of ε: enough to invert it, and too little to move a direction.
     private const double LeastPivotShare = 1.0 / 16;
 
-    public static long GetScratchLength(in TraceOracle<T> oracle, int budget)
+    public static long GetScratchLength(in Integrand<T> integrand, int budget)
     {
-        int size = oracle.Size, k = budget / MatVecsPerProbe;
+        int size = integrand.Size, k = budget / MatVecsPerProbe;
         long sketch = checked((3 * Scratch<T>.Block(size, k)) + Scratch<T>.Doubles(k, k));
-        long building = Math.Max(oracle.GetApplyScratchLength(k), TallQr.GetScratchLength<T>(size, k));
+        long building = Math.Max(integrand.GetApplyScratchLength(k), TallQr.GetScratchLength<T>(size, k));
         return checked(sketch + Math.Max(building, GetEstimateScratchLength(size, k)));
     }
 
     public static long GetEstimateScratchLength(int size, int k) => checked(
         (9 * Scratch<T>.Doubles(k, k)) + (3 * Scratch<T>.Doubles(k)) + TallProduct.GetScratchLength<T>(size, k, k));
 
-    public static TraceSum Run(ref TraceOracle<T> oracle, int budget, long firstProbe, Workspace<T> workspace)
+    public static TraceSum Run(in TraceOracle<T> oracle, int budget, long firstProbe, Workspace<T> workspace)
     {
         int size = oracle.Size, k = budget / MatVecsPerProbe;
         Span2D<T> probes = workspace.Take(size, k);
@@ -43,7 +43,7 @@ internal static class XTrace<T>
         oracle.Apply(probes, products, workspace);
         TallQr.Factor<T>(products, q, r, workspace);
         oracle.Apply(q, products, workspace);
-        return Estimate(ref oracle, probes, q, products, r, firstNew: 0, workspace);
+        return Estimate(oracle, probes, q, products, r, firstNew: 0, workspace);
     }
 
     /// <summary>Gaussian, as rescaling a residual probe is unbiased only if it favours no direction.</summary>
@@ -55,7 +55,7 @@ internal static class XTrace<T>
     /// <paramref name="firstNew"/>.
     /// </summary>
     public static TraceSum Estimate(
-        ref TraceOracle<T> oracle,
+        in TraceOracle<T> oracle,
         scoped ReadOnlySpan2D<T> probes,
         scoped ReadOnlySpan2D<T> q,
         scoped ReadOnlySpan2D<T> aq,
@@ -74,7 +74,7 @@ internal static class XTrace<T>
         Reductions.ColumnDots(probes, probes, lengths, workspace.Pool);
         for (int i = firstNew; i < k; i++)
         {
-            oracle.NoteTerm(h[i, i]);
+            oracle.Tally.NoteTerm(h[i, i]);
         }
 
         return LeaveOut(oracle.Size, r, h, w, t, lengths, workspace)

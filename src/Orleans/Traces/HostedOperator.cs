@@ -22,7 +22,11 @@ internal abstract class HostedOperator
         }
     }
 
-    public abstract Estimate Estimate(Job job, ProbeLedger ledger, CancellationToken cancellationToken);
+    /// <summary>Runs an estimate on forms that were evaluated elsewhere.</summary>
+    public abstract Estimate Estimate(Job job, IProbeSource source, CancellationToken cancellationToken);
+
+    /// <summary>Evaluates some blocks of an estimate's probes.</summary>
+    public abstract BlockForms[] Evaluate(Job job, ProbeBlock[] blocks, CancellationToken cancellationToken);
 
     protected abstract double[] Sign(CancellationToken cancellationToken);
 }
@@ -33,20 +37,16 @@ internal sealed class HostedOperator<T, TOp>(Func<TOp> view) : HostedOperator
 {
     private const int Projections = 4;
 
-    public override Estimate Estimate(Job job, ProbeLedger ledger, CancellationToken cancellationToken)
+    public override Estimate Estimate(Job job, IProbeSource source, CancellationToken cancellationToken)
     {
-        EstimateOptions options = job.Options;
-        var workspace = new Workspace<T> { CancellationToken = cancellationToken, Ledger = ledger };
-        return job.Quantity switch
-        {
-            Quantity.Trace => view().EstimateTrace(options, workspace),
-            Quantity.LogDeterminant => view().EstimateLogDeterminant(options, workspace),
-            Quantity.InverseTrace => view().EstimateInverseTrace(options, workspace),
-            Quantity.FunctionTrace => view().Function<T, TOp>(job.Function).EstimateTrace(options, workspace),
-            Quantity.EigenvalueCount => view().EstimateEigenvalueCount(job.Arguments[0], job.Arguments[1], options, workspace),
-            Quantity.LogEstradaIndex => view().EstimateLogEstradaIndex(options, workspace),
-            _ => throw new ArgumentException("The client asks for a quantity of a later release."),
-        };
+        TOp a = view();
+        return Estimator<T>.Run(ProblemOf(job, OperatorRef<T>.ToSquare(ref a)), new() { CancellationToken = cancellationToken }, source);
+    }
+
+    public override BlockForms[] Evaluate(Job job, ProbeBlock[] blocks, CancellationToken cancellationToken)
+    {
+        TOp a = view();
+        return Estimator<T>.Evaluate(ProblemOf(job, OperatorRef<T>.ToSquare(ref a)), blocks, new() { CancellationToken = cancellationToken });
     }
 
     protected override double[] Sign(CancellationToken cancellationToken)
@@ -64,4 +64,15 @@ internal sealed class HostedOperator<T, TOp>(Func<TOp> view) : HostedOperator
             return TensorPrimitives.Dot<double>(probe, product);
         })];
     }
+
+    private static Problem<T> ProblemOf(Job job, OperatorRef<T> a) => job.Quantity switch
+    {
+        Quantity.Trace => Problems<T>.Trace(a, job.Options),
+        Quantity.LogDeterminant => Problems<T>.FunctionTrace(a, MatrixFunction.Log, job.Options),
+        Quantity.InverseTrace => Problems<T>.FunctionTrace(a, MatrixFunction.Inverse, job.Options),
+        Quantity.FunctionTrace => Problems<T>.FunctionTrace(a, job.Function, job.Options),
+        Quantity.EigenvalueCount => Problems<T>.EigenvalueCount(a, job.Arguments[0], job.Arguments[1], job.Options),
+        Quantity.LogEstradaIndex => Problems<T>.LogEstradaIndex(a, job.Options),
+        _ => throw new ArgumentException("The client asks for a quantity of a later release."),
+    };
 }

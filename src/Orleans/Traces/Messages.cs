@@ -13,7 +13,18 @@ internal enum Quantity
 /// <summary>What to estimate. The arguments are a count's two ends, or a function's kind, exponent, scale and shift.</summary>
 [GenerateSerializer, Immutable, Alias("randsimd.job")]
 internal sealed record Job(
-    string Operator, Quantity Quantity, double[] Arguments, int? MatVecs, double? RelativeTolerance, double? AbsoluteTolerance, double Confidence, ulong Seed, int? LanczosSteps, bool Reorthogonalize, bool AssumeDefinite)
+    string Operator,
+    Quantity Quantity,
+    double[] Arguments,
+    int? MatVecs,
+    double? RelativeTolerance,
+    double? AbsoluteTolerance,
+    double Confidence,
+    ulong Seed,
+    int? LanczosSteps,
+    bool Reorthogonalize,
+    bool AssumeDefinite,
+    long? MemoryLimit)
 {
     public EstimateOptions Options => new()
     {
@@ -26,6 +37,7 @@ internal sealed record Job(
         LanczosSteps = LanczosSteps,
         Reorthogonalize = Reorthogonalize,
         AssumeDefinite = AssumeDefinite,
+        MemoryLimit = MemoryLimit,
     };
 
     public MatrixFunction Function => (FunctionKind)Arguments[0] switch
@@ -39,15 +51,15 @@ internal sealed record Job(
 
 /// <summary>A block of probes. Once evaluated it has each one's value and the two sides of its bracket, in turn.</summary>
 [GenerateSerializer, Immutable, Alias("randsimd.block")]
-internal sealed record Block(int Kind, uint Stream, long First, int Width, double[] Forms, double Frobenius, double RelativeError, bool Unbounded)
+internal sealed record Block(int Kind, uint Stream, long First, int Width, double[] Forms, double Frobenius, double RelativeError, bool Unbounded, double Work)
 {
     public ProbeBlock Probes => new((ProbeKind)Kind, (StreamId)Stream, First, Width);
 
-    public BlockForms Result => new([.. Forms.Chunk(3).Select(form => new Bracket(form[0], form[1], form[2]))], Frobenius, new() { Relative = RelativeError, Unbounded = Unbounded });
+    public BlockForms Result => new([.. Forms.Chunk(3).Select(form => new Bracket(form[0], form[1], form[2]))], Frobenius, new() { Relative = RelativeError, Unbounded = Unbounded }, Work);
 
     public static Block Of(ProbeBlock probes, BlockForms? result) => new(
         (int)probes.Kind, (uint)probes.Stream, probes.First, probes.Width, [.. (result?.Forms ?? []).SelectMany(form => new[] { form.Value, form.Below, form.Above })],
-        result?.Frobenius ?? 0, result?.Error.Relative ?? 0, result?.Error.Unbounded ?? false);
+        result?.Frobenius ?? 0, result?.Error.Relative ?? 0, result?.Error.Unbounded ?? false, result?.Work ?? 0);
 }
 
 /// <summary>Evaluate these blocks; or, given all that are known, finish the estimate or say which more it needs.</summary>

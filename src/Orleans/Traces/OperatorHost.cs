@@ -5,7 +5,7 @@ internal sealed class OperatorHost(OperatorRegistry operators, string silo, int 
 {
     // Orleans writes a tag with each of a probe's three numbers.
     private const int BytesPerProbe = 27;
-    private const int BytesPerBlock = 64;
+    private const int BytesPerBlock = 80;
     private const int Envelope = 1024;
 
     private readonly SemaphoreSlim _slots = new(Environment.ProcessorCount);
@@ -41,23 +41,24 @@ internal sealed class OperatorHost(OperatorRegistry operators, string silo, int 
     private Reply Run(HostedOperator a, Request request, CancellationToken cancellationToken)
     {
         var reply = new Reply(silo, Environment.ProcessorCount, [], []);
-        var ledger = new ProbeLedger { Assignment = request.Evaluate ? Array.ConvertAll(request.Blocks, block => block.Probes) : null };
-        foreach (Block block in request.Evaluate ? [] : request.Blocks)
-        {
-            ledger.Known[block.Probes] = block.Result;
-        }
-
+        ProbeBlock[] blocks = Array.ConvertAll(request.Blocks, block => block.Probes);
         try
         {
             reply = reply with { Signature = a.GetSignature(cancellationToken) };
-            Estimate estimate = a.Estimate(request.Job, ledger, cancellationToken);
-            return request.Evaluate
-                ? reply with { Blocks = [.. ledger.Known.Select(known => Block.Of(known.Key, known.Value))] }
-                : reply with { Estimate = new(estimate.Value, estimate.Low, estimate.High, estimate.MatVecs, (int)estimate.Method, (int)estimate.Status, (int)estimate.Definiteness) };
+            if (request.Evaluate)
+            {
+                return reply with { Blocks = [.. blocks.Zip(a.Evaluate(request.Job, blocks, cancellationToken), Block.Of)] };
+            }
+
+            Estimate result = a.Estimate(request.Job, new ProbeLedger(request.Blocks), cancellationToken);
+            return reply with
+            {
+                Estimate = new(result.Value, result.Low, result.High, result.MatVecs, (int)result.Method, (int)result.Status, (int)result.Definiteness),
+            };
         }
         catch (BlocksWantedException wanted)
         {
-            RequireFit([.. ledger.Known.Keys, .. wanted.Blocks], Math.Min(maxMessageBytes, request.MaxMessageBytes));
+            RequireFit([.. blocks, .. wanted.Blocks], Math.Min(maxMessageBytes, request.MaxMessageBytes));
             return reply with { Blocks = Array.ConvertAll(wanted.Blocks, block => Block.Of(block, null)) };
         }
         catch (OperatorException e)

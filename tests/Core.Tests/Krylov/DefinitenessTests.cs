@@ -49,6 +49,25 @@ public class DefinitenessTests
         }
     }
 
+    [Fact]
+    public void ALaneThatSeemsToEndDoesNotPassTheTest()
+    {
+        // Two steps exhaust all but the lone eigenvalue, which adds less than rounding to the second β.
+        DelegateOperator<float> a = Sparse.Symmetric<float>(
+            200_000, Enumerable.Range(0, 200_000).Select(i => (i, i, i == 0 ? -1e-5 : Math.Pow(1e-5, i % 2)))).Hide();
+        AssertRefused(() => a.EstimateLogDeterminant(Sampled));
+    }
+
+    [Fact]
+    public void ADominantRowFarBelowTheOthersProvesNothingUnlessItIsScaled()
+    {
+        double[] diagonal = [.. Enumerable.Range(0, Size).Select(i => i == 0 ? 1e-60 : 0.01 + ((double)i / Size))];
+        Estimate power = LinearOperator.Diagonal<double>(diagonal).Function(MatrixFunction.Power(-0.1)).EstimateTrace();
+        Assert.True(power.Definiteness != Definiteness.Proved && power.Contains(diagonal.Sum(x => Math.Pow(x, -0.1))), power.ToString());
+        Estimate log = LinearOperator.Diagonal<double>(diagonal).EstimateLogDeterminant();
+        Assert.True(log.Definiteness == Definiteness.Proved && log.Contains(diagonal.Sum(Math.Log)), log.ToString());
+    }
+
     [Theory]
     [InlineData(40)]
     [InlineData(2600)]

@@ -68,7 +68,7 @@ public class FunctionOperatorTests
         Assert.InRange(byForms.Count(run => run.Contains(truth) && run.Margin < 0.2 * truth), 36, 40);
 
         // Three steps are far too few, and the interval must say so.
-        Estimate rough = A.Function(MatrixFunction.Sqrt, new() { MaxSteps = 3 }).Scale(2).EstimateTrace(options);
+        Estimate rough = A.Function(MatrixFunction.Sqrt, new() { MaxSteps = 3 }).Times(Twice<double>()).EstimateTrace(options);
         Assert.True(rough.Contains(2 * truth) && rough.Margin > 0.2 * truth, rough.ToString());
     }
 
@@ -129,14 +129,19 @@ public class FunctionOperatorTests
         EstimateOptions options = Sampled with { Reorthogonalize = reorthogonalize };
         var products = new FunctionOptions { Reorthogonalize = reorthogonalize };
         var shared = new Estimate[2];
+        CsrMatrix<float> twice = Twice<float>();
         Embedding.AssertClean<float, Estimate>(a.Function(functions[1]).GetTraceScratchLength(options), w => a.Function(functions[1]).EstimateTrace(options, w));
-        Embedding.AssertClean<float, Estimate>(a.Function(functions[0], products).Scale(2).GetTraceScratchLength(options), w => a.Function(functions[0], products).Scale(2).EstimateTrace(options, w));
+        Embedding.AssertClean<float, Estimate>(a.Function(functions[0], products).Times(twice).GetTraceScratchLength(options), w => a.Function(functions[0], products).Times(twice).EstimateTrace(options, w));
         Embedding.AssertClean<float, Estimate>(a.GetFunctionTracesScratchLength(functions, options), w =>
         {
             a.EstimateFunctionTraces(functions, shared, options, w);
             return shared[1];
         });
     }
+
+    /// <summary>2I. An estimator cannot see a function through a product with this, and so has to take its products.</summary>
+    private static CsrMatrix<T> Twice<T>()
+        where T : unmanaged, IFloatingPointIeee754<T> => Sparse.Symmetric<T>(Size, Sparse.Band(0, Size, 2, 0));
 
     private static double Eigenvalue(int i) => Math.Pow(1e-3, (double)i / Size);
 

@@ -168,12 +168,12 @@ public class SolverTests
             var a = new DenseMatrix<T>(Size, Size, entries);
             var x = (DenseMatrix<T>)Matrices.Gaussian(Size, 8, 1).Store<T>();
             T[] y = new T[Size * 8];
-            Span<OperatorError> log = [default];
-            InverseOf(a, options).Apply(x.AsSpan2D(), y.AsSpan().AsBlock(Size, 8), new Workspace<T> { ErrorLog = log });
+            OperatorError reported = default;
+            InverseOf(a, options).Apply(x.AsSpan2D(), y.AsSpan().AsBlock(Size, 8), new Workspace<T> { Meter = new(ref reported) });
 
             var truth = a.Reference().Solve(x.Reference());
             double error = (new DenseMatrix<T>(Size, 8, y).Reference() - truth).FrobeniusNorm() / truth.FrobeniusNorm();
-            Assert.True(log[0].Unbounded || error <= log[0].Relative, $"{error} is reported as {log[0].Relative}.");
+            Assert.True(reported.Unbounded || error <= reported.Relative, $"{error} is reported as {reported.Relative}.");
         }
     }
 
@@ -183,10 +183,10 @@ public class SolverTests
         // A solve leaves no residual with the products that it is given, and is still off by 1%.
         double[,] x = new double[Size, 1], y = new double[Size, 1];
         new Span2D<double>(x).Fill(1);
-        Span<OperatorError> log = [default];
-        default(InexactDiagonal).Inverse().Apply(x, y, new() { ErrorLog = log });
-        Assert.InRange(Math.Abs((y[0, 0] * InexactDiagonal.First) - 1), 0.005, log[0].Relative);
-        Assert.InRange(log[0].Relative, 0, 0.02);
+        OperatorError reported = default;
+        default(InexactDiagonal).Inverse().Apply(x, y, new() { Meter = new(ref reported) });
+        Assert.InRange(Math.Abs((y[0, 0] * InexactDiagonal.First) - 1), 0.005, reported.Relative);
+        Assert.InRange(reported.Relative, 0, 0.02);
     }
 
     private static InverseOperator<T, StoredMatrix<T>, StoredMatrix<T>> InverseOf<T>(
@@ -234,7 +234,7 @@ public class SolverTests
 
                 output[0, j] *= 0.99;
                 double length = Math.Sqrt(output.GetColumn(j).ToArray().Sum(entry => entry * entry));
-                workspace.ErrorLog[0].Add(0.011 * Math.Abs(output[0, j]) / length);
+                workspace.Meter.Report(0.011 * Math.Abs(output[0, j]) / length);
             }
         }
     }

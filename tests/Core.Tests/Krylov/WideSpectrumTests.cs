@@ -174,9 +174,9 @@ public class WideSpectrumTests
             // Inside an estimator nothing throws, however few the steps, and the error is reported.
             foreach (int? steps in new int?[] { fewSteps, null })
             {
-                var log = new OperatorError[1];
-                Apply(new() { MaxSteps = steps }, new() { ErrorLog = log });
-                double reported = log[0].Unbounded ? double.PositiveInfinity : log[0].Relative * Math.Max(Length(Wide(y)), typical);
+                OperatorError error = default;
+                Apply(new() { MaxSteps = steps }, new() { Meter = new(ref error) });
+                double reported = error.Unbounded ? double.PositiveInfinity : error.Relative * Math.Max(Length(Wide(y)), typical);
                 Assert.True(Distance(expected, Wide(y)) <= reported, $"{label}, {steps} steps: {Distance(expected, Wide(y))} above {reported}");
             }
 

@@ -5,7 +5,9 @@ public class TraceTests
     private static readonly double[] Decaying = Spectra.Rotated(400, i => Math.Pow(i, -1.5));
     private static readonly double DecayingTrace = Enumerable.Range(1, 400).Sum(i => Math.Pow(i, -1.5));
 
-    internal static IEnumerable<EstimateMethod> TraceMethods => Enum.GetValues<EstimateMethod>().Where(m => m <= EstimateMethod.XNysTrace);
+    /// <summary>A method that is added to the enum is tested as a trace method, unless it is excepted here.</summary>
+    internal static IEnumerable<EstimateMethod> TraceMethods =>
+        Enum.GetValues<EstimateMethod>().Except([EstimateMethod.Lanczos, EstimateMethod.Sampling, EstimateMethod.Sketch]);
 
     public static TheoryData<EstimateMethod> Methods => new(TraceMethods);
 
@@ -52,6 +54,14 @@ public class TraceTests
             Assert.InRange(Spectra.OverSeeds(20, seed => single.EstimateTrace(options with { Seed = seed })).Count(run => run.Contains(size)), 18, 20);
             Assert.InRange(Spectra.OverSeeds(20, seed => a.EstimateTrace(options with { Seed = seed })).Count(run => run.Contains(size)), 18, 20);
         }
+    }
+
+    [Fact]
+    public void RoundingAmongSubnormalNumbersIsInTheInterval()
+    {
+        float[] diagonal = [.. Enumerable.Repeat(100 * float.Epsilon, 10_000)];
+        Estimate trace = LinearOperator.Diagonal<float>(diagonal).EstimateTrace(new() { Method = EstimateMethod.Hutchinson, MatVecs = 32 });
+        Assert.True(trace.Contains(1e6 * float.Epsilon), trace.ToString());
     }
 
     [Fact]
@@ -156,7 +166,7 @@ public class TraceTests
         DelegateOperator<double> a = Spectra.Hidden<double>(Decaying);
         Assert.Contains("NaN", Assert.Throws<OperatorException>(() => Spectra.Hidden<double>(Decaying, double.NaN).EstimateTrace(options)).Message);
         Assert.Contains("square", Assert.Throws<ArgumentException>("a", () => new DenseMatrix<double>(1, 2, new double[2]).EstimateTrace(options)).Message);
-        Assert.Throws<ArgumentException>("workspace", () => a.EstimateTrace(options, new(new double[a.GetTraceScratchLength(options) - 1])));
+        Assert.Throws<ArgumentException>("workspace", () => a.EstimateTrace(options, new(new double[a.Rows])));
         Assert.Throws<ArgumentOutOfRangeException>("Confidence", () => a.EstimateTrace(options with { Confidence = 1 }));
         Assert.Throws<OperationCanceledException>(() => a.EstimateTrace(options, new() { CancellationToken = new CancellationToken(canceled: true) }));
     }

@@ -13,7 +13,7 @@ internal static class DefinitenessProof<T>
     public static void Attempt(
         ScaledMatrix<T> matrix,
         FunctionSet functions,
-        in EstimateOptions options,
+        bool isVouchedFor,
         Span<Definiteness> verdicts,
         Workspace<T> workspace)
     {
@@ -22,7 +22,7 @@ internal static class DefinitenessProof<T>
             verdicts[i] = FromFloor(matrix, functions[i]);
         }
 
-        if (options.AssumeDefinite || !verdicts.Contains(Definiteness.Assumed))
+        if (isVouchedFor || !verdicts.Contains(Definiteness.Assumed))
         {
             return;
         }
@@ -36,7 +36,7 @@ internal static class DefinitenessProof<T>
         var dominance = new Dominance<T>(matrix.A, workspace);
         for (int i = 0; i < verdicts.Length; i++)
         {
-            if (verdicts[i] == Definiteness.Assumed && dominance.Proves(functions[i]))
+            if (verdicts[i] == Definiteness.Assumed && dominance.Proves(functions[i], !matrix.Preconditioner.IsScalar))
             {
                 verdicts[i] = Definiteness.Proved;
             }
@@ -57,7 +57,7 @@ internal static class DefinitenessProof<T>
         }
 
         // The brackets take it that no eigenvalue lies between a pole and rounding.
-        double least = f.HasPole ? Precision.Epsilon<double>() * f.Scale * matrix.LargestWeight : 0;
+        double least = f.HasPole ? Precision.Epsilon<double>() * f.Scale * matrix.Preconditioner.Norm : 0;
         return f.Argument(floor) >= least ? Definiteness.Proved : Definiteness.Assumed;
     }
 }

@@ -9,7 +9,7 @@ namespace RandSimd;
 /// Gaussian vector has less than s of itself along a given eigenvector with probability below √(2ns/π). So if b of them
 /// all show less than s, a fault is missed with probability (2ns/π)^(b/2), whenever the run stops.
 /// </remarks>
-internal static class DefinitenessTest<T>
+internal readonly ref struct DefinitenessTest<T> : ILanczosIntegrand<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     // A tenth of what is promised.
@@ -21,52 +21,50 @@ internal static class DefinitenessTest<T>
     private const int MostSteps = 50_000;
 
     // One 256-bit vector of lanes costs little more than one lane, and more lanes save few steps.
-    private static int Width => 32 / Unsafe.SizeOf<T>();
+    private const int LaneBytes = 32;
 
-    public static long GetScratchLength(OperatorRef<T> a, in EstimateOptions options)
+    private static readonly StepLimit OneStep = new(1, IsFixed: true, Kept: 0);
+
+    private readonly ScaledMatrix<T> _matrix;
+    private readonly FunctionSet _functions;
+    private readonly LanczosRecord<T> _record;
+    private readonly Span<Definiteness> _verdicts;
+    private readonly double _share;
+
+    private DefinitenessTest(
+        ScaledMatrix<T> matrix, FunctionSet functions, LanczosRecord<T> record, Span<Definiteness> verdicts, double share)
     {
-        StepLimit limit = Limit(a, options);
-        return IsWanted(options) ? GetScratchLength(a, Width, limit.Max, limit.Kept) : 0;
+        _matrix = matrix;
+        _functions = functions;
+        _record = record;
+        _verdicts = verdicts;
+        _share = share;
     }
 
-    public static long GetConstantVectorScratchLength(OperatorRef<T> a) => GetScratchLength(a, 1, 1, keptSteps: 0);
+    public static long GetScratchLength(OperatorRef<T> a, LanczosSettings settings) =>
+        GaussianRun<T>.GetScratchLength(a, Width(settings), Limit(a, settings));
 
-    /// <summary>Tests what the estimates assume, and marks those that pass as tested.</summary>
+    public static long GetConstantVectorScratchLength(OperatorRef<T> a) => GaussianRun<T>.GetScratchLength(a, 1, OneStep);
+
+    /// <summary>Tests the functions whose verdict is assumed, and marks those that pass as tested.</summary>
     /// <exception cref="OperatorException">An eigenvalue is outside a domain, or too near a pole to tell.</exception>
     public static void Run(
         ScaledMatrix<T> matrix,
         FunctionSet functions,
-        in EstimateOptions options,
-        Span<Estimate> estimates,
+        LanczosSettings settings,
+        ulong seed,
+        Span<Definiteness> verdicts,
         Workspace<T> workspace)
     {
-        if (!IsWanted(options) || !AnyAwaits(estimates))
-        {
-            return;
-        }
+        int width = Width(settings);
+        StepLimit limit = Limit(matrix.A, settings);
+        double affordable = Math.Max(WorkShare * matrix.Work / BlockLanczos<T>.StepWork(width), LeastSteps);
+        limit = limit with { Max = (int)Math.Min(limit.Max, affordable) };
 
-        StepLimit limit = Limit(matrix.A, options);
-        double affordable = WorkShare * matrix.Work / BlockLanczos<T>.StepWork(Width);
-        int maxSteps = (int)Math.Min(limit.Max, Math.Max(affordable, LeastSteps));
-        double share = Math.Pow(MissProbability, 2.0 / Width) * Math.PI / (2.0 * matrix.A.Rows);
-
-        var record = new LanczosRecord<T>(Width, maxSteps, ref workspace);
-        Span2D<T> probes = workspace.Take(matrix.A.Rows, Width);
-        T amplitude = T.CreateTruncating(1 / Math.Sqrt(matrix.A.Rows));
-        Probes.Fill(probes, ProbeKind.Gaussian, RandomStream.For(options.Seed, StreamId.Definiteness), 0, amplitude, workspace.Pool);
-        var lanczos = new BlockLanczos<T>(matrix, probes, preScaled: false, limit.Kept, ref workspace);
-        while (AnyAwaits(estimates) && lanczos.Steps < maxSteps)
-        {
-            // A look takes O(k), so they are spaced to cost O(1) a step.
-            record.RunUntil(Math.Min(lanczos.Steps + 1 + (lanczos.Steps / 16), maxSteps), ref lanczos, workspace);
-            for (int i = 0; i < estimates.Length; i++)
-            {
-                if (Awaits(estimates[i]) && Passes(record, lanczos.RitzError, matrix.ToScaled(functions[i]), share))
-                {
-                    estimates[i] = estimates[i] with { Definiteness = Definiteness.Tested };
-                }
-            }
-        }
+        var run = new GaussianRun<T>(matrix, RandomStream.For(seed, StreamId.Definiteness), 0, width, limit, ref workspace);
+        run.Lanczos.RunsThroughNoise = true;
+        double share = GaussianRun<T>.LeastShare(matrix.A.Rows, width, MissProbability);
+        LanczosProcess.Run(ref run.Lanczos, new DefinitenessTest<T>(matrix, functions, run.Record, verdicts, share), limit, workspace);
     }
 
     /// <summary>
@@ -75,67 +73,56 @@ internal static class DefinitenessTest<T>
     /// </summary>
     /// <exception cref="OperatorException">That step is outside the domain of a function that is so far assumed.</exception>
     public static void TryConstantVector(
-        ScaledMatrix<T> matrix, FunctionSet functions, ReadOnlySpan<Definiteness> verdicts, Workspace<T> workspace)
+        ScaledMatrix<T> matrix, FunctionSet functions, Span<Definiteness> verdicts, Workspace<T> workspace)
     {
-        // Without entries the weights are all one number, so this vector is constant for A too.
         Span2D<T> constant = workspace.Take(matrix.A.Rows, 1);
-        constant.Fill(T.CreateTruncating(1 / Math.Sqrt(matrix.A.Rows)));
+        matrix.Preconditioner.FillConstant(constant);
         var record = new LanczosRecord<T>(1, 1, ref workspace);
-        var lanczos = new BlockLanczos<T>(matrix, constant, preScaled: false, keptSteps: 0, ref workspace);
-        record.RunUntil(1, ref lanczos, workspace);
-        for (int i = 0; i < verdicts.Length; i++)
-        {
-            if (verdicts[i] == Definiteness.Assumed)
-            {
-                Passes(record, lanczos.RitzError, matrix.ToScaled(functions[i]), share: 0);
-            }
-        }
+        var lanczos = new BlockLanczos<T>(matrix, constant, LanczosStart.OfScaled, keptSteps: 0, ref workspace);
+
+        // This vector is not random, so it can refute but never pass.
+        LanczosProcess.Run(ref lanczos, new DefinitenessTest<T>(matrix, functions, record, verdicts, share: 0), OneStep, workspace);
     }
 
-    private static bool IsWanted(in EstimateOptions options) => !options.AssumeDefinite && options.LanczosSteps is null;
+    public void Add(scoped in BlockLanczos<T> lanczos) => _record.Add(lanczos);
 
-    /// <summary>An interval with an unknown side makes no claim that the test could protect.</summary>
-    private static bool Awaits(in Estimate estimate) =>
-        estimate.Definiteness == Definiteness.Assumed && double.IsFinite(estimate.Margin);
+    public int NextLook(int step) => LanczosProcess.NextCheapLook(step);
 
-    private static bool AnyAwaits(ReadOnlySpan<Estimate> estimates)
+    public bool Look(scoped in BlockLanczos<T> lanczos, bool isLast, scoped Workspace<T> workspace)
     {
-        foreach (Estimate estimate in estimates)
+        for (int i = 0; i < _verdicts.Length; i++)
         {
-            if (Awaits(estimate))
+            if (_verdicts[i] == Definiteness.Assumed && Passes(_matrix.ToScaled(_functions[i]), lanczos.RitzError))
             {
-                return true;
+                _verdicts[i] = Definiteness.Tested;
             }
         }
 
-        return false;
+        return !_verdicts.Contains(Definiteness.Assumed);
     }
+
+    private static int Width(LanczosSettings settings) => Math.Min(settings.Width, LaneBytes / Unsafe.SizeOf<T>());
 
     /// <summary>Up to a few times n steps, whose record then takes less memory than a block of probes.</summary>
-    private static StepLimit Limit(OperatorRef<T> a, in EstimateOptions options) =>
-        StepLimit.For(steps: null, options.Reorthogonalize, a.Rows, (int)Math.Min((4L * a.Rows) + 2000, MostSteps));
-
-    private static long GetScratchLength(OperatorRef<T> a, int width, int steps, int keptSteps) => checked(
-        LanczosRecord<T>.GetScratchLength(width, steps)
-        + Scratch<T>.Block(a.Rows, width)
-        + BlockLanczos<T>.GetScratchLength(a, width, keptSteps));
+    private static StepLimit Limit(OperatorRef<T> a, LanczosSettings settings) =>
+        StepLimit.For(steps: null, settings.Reorthogonalize, a.Rows, (int)Math.Min((4L * a.Rows) + 2000, MostSteps));
 
     /// <summary>Whether every lane has less than the share outside the domain. Throws if a Ritz value lies there.</summary>
-    private static bool Passes(LanczosRecord<T> record, RitzError error, in MatrixFunction f, double share)
+    private bool Passes(in MatrixFunction f, RitzError error)
     {
         // Rounding may move an eigenvalue of 0 either way. A pole must be clear of that, and a root may lie within it.
         double clearance = f.HasPole ? 2 * error.Perturbation : -error.Absolute;
         double edge = f.EigenvalueAt(Math.Abs(f.Scale) * clearance);
         bool passes = true;
-        for (int j = 0; j < record.Width; j++)
+        for (int j = 0; j < _record.Width; j++)
         {
-            (int above, double mass, _) = record[j].At(edge);
-            if (above != (f.Scale > 0 ? record[j].Size : 0) && error.Norm > 0)
+            (int above, double mass, _) = _record[j].At(edge);
+            if (above != (f.Scale > 0 ? _record[j].Size : 0) && error.Norm > 0)
             {
                 throw f.OutsideDomain();
             }
 
-            passes &= mass < share;
+            passes &= mass < _share;
         }
 
         return passes;

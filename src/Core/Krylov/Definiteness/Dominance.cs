@@ -32,17 +32,21 @@ internal readonly ref struct Dominance<T>
         EntryGraph.GetScratchLength<T>(size) + Scratch<T>.Of<Component>(size);
 
     /// <summary>Whether the entries prove that the spectrum lies in a one-sided function's domain.</summary>
+    /// <param name="f">The function.</param>
+    /// <param name="isScaled">Lanczos will run on the matrix scaled by its diagonal, where every row has the same size.</param>
     /// <exception cref="OperatorException">They prove that it does not.</exception>
-    public bool Proves(in MatrixFunction f)
+    public bool Proves(in MatrixFunction f, bool isScaled)
     {
+        // The brackets take it that no eigenvalue lies between a pole and the rounding of the largest row.
+        double least = isScaled ? 0 : Precision.Epsilon<double>() * LargestSize(f);
         double storedError = SumError + (StoredUnits * Precision.Epsilon<T>());
         bool isStrict = true, isWeak = true;
         for (int i = 0; i < _components.Length; i++)
         {
             RowSums row = _graph.Rows[i];
             double diagonal = f.Argument(row.Diagonal), slack = diagonal - (Math.Abs(f.Scale) * row.Radius);
-            double size = Math.Abs(f.Scale * row.Diagonal) + Math.Abs(f.Shift);
-            isStrict &= slack > 2 * SumError * size;
+            double size = SizeOf(row, f);
+            isStrict &= slack > (2 * SumError * size) + least;
 
             // A root takes what rounding leaves below 0 for 0.
             isWeak &= slack >= -(f.HasPole ? SumError : storedError) * size;
@@ -59,12 +63,15 @@ internal readonly ref struct Dominance<T>
             if (_graph.Root(root) == root)
             {
                 RefuseIfSingular(_components[root], f, storedError);
-                isGrounded &= IsGrounded(_components[root], f);
+                isGrounded &= IsGrounded(_components[root], f, least);
             }
         }
 
         return isStrict || (isWeak && (isGrounded || !f.HasPole));
     }
+
+    /// <summary>What rounding in a row of the argument goes by.</summary>
+    private static double SizeOf(in RowSums row, in MatrixFunction f) => Math.Abs(f.Scale * row.Diagonal) + Math.Abs(f.Shift);
 
     /// <summary>A Laplacian vanishes on the vector that is constant on one component, however wide its spectrum is.</summary>
     private static void RefuseIfSingular(in Component component, in MatrixFunction f, double error)
@@ -80,11 +87,23 @@ internal readonly ref struct Dominance<T>
     /// Read as a network of resistors, xᵢ² is at most the form times the resistance from row i to the ground. So rounding
     /// in the slacks can take away at most that resistance times its own total.
     /// </summary>
-    private bool IsGrounded(in Component component, in MatrixFunction f)
+    private bool IsGrounded(in Component component, in MatrixFunction f, double least)
     {
         double linkResistance = 2 / (Math.Abs(f.Scale) * _graph.WeakestLink);
         double resistance = (2 / component.LargestSlack) + ((component.Rows - 1) * linkResistance);
-        return component.LargestSlack > 0 && 2 * SumError * component.Size * resistance < 1;
+        double loss = (2 * SumError * component.Size) + (component.Rows * least);
+        return component.LargestSlack > 0 && loss * resistance < 1;
+    }
+
+    private double LargestSize(in MatrixFunction f)
+    {
+        double largest = 0;
+        foreach (RowSums row in _graph.Rows)
+        {
+            largest = Math.Max(largest, SizeOf(row, f));
+        }
+
+        return largest;
     }
 
     private struct Component

@@ -2,11 +2,21 @@ using System.Numerics.Tensors;
 
 namespace RandSimd;
 
+/// <summary>Which space a block of start vectors x is in.</summary>
+internal enum LanczosStart
+{
+    /// <summary>They are M's own: v = x.</summary>
+    OfScaled,
+
+    /// <summary>They are A's: v = P^-½ x.</summary>
+    OfOriginal,
+}
+
 /// <summary>The Lanczos recurrences of a block in lockstep, one vector a lane and one block product a step.</summary>
 /// <remarks>
-/// It runs on z = D^-½ v in the inner product of D, and leaves each z at the length it came out with. So neither the
-/// scaling nor the normalization takes a pass of its own. Orthogonality is restored only on request: losing it
-/// delays the quadrature's convergence but does not spoil it.
+/// β v′ = M v − α v − β₋ v₋, run on z = P^-½ v in the inner product of P, with each z left at the length it came out
+/// with. So neither the scaling nor the normalization takes a pass of its own. Orthogonality is restored only on
+/// request: losing it delays the quadrature's convergence but does not spoil it.
 /// </remarks>
 internal ref struct BlockLanczos<T>
     where T : unmanaged, IFloatingPointIeee754<T>
@@ -18,8 +28,9 @@ internal ref struct BlockLanczos<T>
     private readonly Span2D<double> _keptLengths;
     private Span2D<T> _previous;
 
-    /// <summary>Starts from v = x, or from v = D^-½ x if <paramref name="preScaled"/>. Unless <paramref name="keptSteps"/> is 0, it reorthogonalizes for that many steps.</summary>
-    public BlockLanczos(ScaledMatrix<T> matrix, ReadOnlySpan2D<T> x, bool preScaled, int keptSteps, scoped ref Workspace<T> workspace)
+    /// <summary>Takes its blocks from the workspace. It reorthogonalizes for the first <paramref name="keptSteps"/> steps.</summary>
+    public BlockLanczos(
+        ScaledMatrix<T> matrix, scoped ReadOnlySpan2D<T> x, LanczosStart start, int keptSteps, scoped ref Workspace<T> workspace)
     {
         int width = x.Width;
         _matrix = matrix;
@@ -34,18 +45,27 @@ internal ref struct BlockLanczos<T>
         _previousLengths = workspace.Take<double>(width);
         Lengths = workspace.Take<double>(width);
         Alphas = workspace.Take<double>(width);
-        Elementwise.ScaleRows(matrix.InverseRoots, x, _product, workspace.Pool);
-        Reductions.ColumnDots(preScaled ? _product : x, preScaled ? _product : x, Lengths, workspace.Pool);
-        if (preScaled)
+        Span<double> starts = workspace.Take<double>(width);
+        matrix.Preconditioner.DivideByRoot(x, Current, workspace.Pool);
+        if (start == LanczosStart.OfOriginal)
         {
-            Elementwise.ScaleRows(matrix.InverseRoots, _product, _product, workspace.Pool);
+            Reductions.ColumnDots<T>(Current, Current, starts, workspace.Pool);
+            matrix.Preconditioner.DivideByRoot(Current, Current, workspace.Pool);
+        }
+        else
+        {
+            Reductions.ColumnDots(x, x, starts, workspace.Pool);
         }
 
-        _product.CopyTo(Current);
+        TensorPrimitives.Sqrt(starts, starts);
+        starts.CopyTo(Lengths);
+        StartLengths = starts;
         _previous.Clear();
         _previousLengths.Fill(double.PositiveInfinity);
-        TensorPrimitives.Sqrt(Lengths, Lengths);
     }
+
+    /// <summary>The length of each lane's first v.</summary>
+    public ReadOnlySpan<double> StartLengths { get; }
 
     /// <summary>The newest vectors z.</summary>
     public Span2D<T> Current { get; private set; }
@@ -56,6 +76,9 @@ internal ref struct BlockLanczos<T>
     /// <summary>Each lane's α from the last step.</summary>
     public Span<double> Alphas { get; }
 
+    /// <summary>A lane goes on where its β is as small as rounding, since a lone eigenvalue may add no more than that.</summary>
+    public bool RunsThroughNoise { get; set; }
+
     public int Steps { get; private set; }
 
     /// <summary>A bound on ‖T‖ over all lanes, and at least what is known of ‖M‖.</summary>
@@ -64,7 +87,11 @@ internal ref struct BlockLanczos<T>
     /// <summary>How far rounding may have moved an eigenvalue.</summary>
     public readonly double Perturbation => 2 * _matrix.Epsilon * Norm;
 
-    public readonly RitzError RitzError => new(Norm, Perturbation, (2 * _matrix.Epsilon * Math.Sqrt(Steps)) + Precision.SumError<T>(_product.Height), _matrix.IsSemidefinite);
+    public readonly RitzError RitzError => new(
+        Norm,
+        Perturbation,
+        Drift: (2 * _matrix.Epsilon * Math.Sqrt(Steps)) + Precision.SumError<T>(_product.Height),
+        _matrix.IsSemidefinite);
 
     public readonly bool IsRunning => Lengths.ContainsAnyExcept(0);
 
@@ -72,7 +99,11 @@ internal ref struct BlockLanczos<T>
     public readonly bool HasKeptAll => Steps <= _kept.Height;
 
     public static long GetScratchLength(OperatorRef<T> a, int width, int keptSteps) => checked(
-        (3 * Scratch<T>.Block(a.Rows, width)) + Scratch<T>.Block((long)keptSteps * a.Rows, width) + Scratch<T>.Doubles(keptSteps, width) + (3 * Scratch<T>.Doubles(width)) + a.GetScratchLength(width));
+        (3 * Scratch<T>.Block(a.Rows, width))
+        + Scratch<T>.Block((long)keptSteps * a.Rows, width)
+        + Scratch<T>.Doubles(keptSteps, width)
+        + (4 * Scratch<T>.Doubles(width))
+        + a.GetScratchLength(width));
 
     /// <summary>The cost of a step, in products with one vector of a wide block. Reading the matrix takes about eight.</summary>
     public static double StepWork(int width) => width + 8;
@@ -103,7 +134,7 @@ internal ref struct BlockLanczos<T>
         }
 
         Lengths.CopyTo(_previousLengths);
-        LanczosUpdate.Run<T>(_matrix.Weights, coefficients, _product, Current, _previous, Lengths, workspace.Pool);
+        _matrix.Preconditioner.Advance(coefficients, _product, Current, _previous, Lengths, workspace.Pool);
         if (Steps < _kept.Height)
         {
             Reorthogonalize(workspace.Pool);
@@ -115,7 +146,7 @@ internal ref struct BlockLanczos<T>
             // A length that is NaN would pass below for a lane that has ended.
             if (!double.IsFinite(Lengths[j]))
             {
-                ScaledMatrix<T>.ThrowIfSubnormal(TensorPrimitives.Min(_matrix.Weights).ToDouble());
+                _matrix.Preconditioner.ThrowIfSubnormal();
                 OperatorException.ThrowIfNotFinite(Lengths[j]);
             }
 
@@ -123,9 +154,10 @@ internal ref struct BlockLanczos<T>
         }
 
         // A β that is rounding noise means that the lane has found an invariant subspace, and its quadrature is exact.
+        double least = 2 * Perturbation * (RunsThroughNoise ? Precision.Epsilon<T>() : 1);
         for (int j = 0; j < width; j++)
         {
-            Lengths[j] = Lengths[j] > 2 * Perturbation ? Lengths[j] : 0;
+            Lengths[j] = Lengths[j] > least ? Lengths[j] : 0;
         }
 
         Steps++;
@@ -147,7 +179,7 @@ internal ref struct BlockLanczos<T>
         // One pass leaves rounding of the size of what it removed, so a pass that removes much of a vector is repeated.
         for (int pass = 0, wanted = 1; pass < wanted; pass++)
         {
-            Elementwise.ScaleRows<T>(_matrix.Weights, _previous, _product, pool);
+            _matrix.Preconditioner.Multiply(_previous, _product, pool);
             removed.Clear();
             for (int step = 0; step <= Steps; step++)
             {
@@ -156,13 +188,14 @@ internal ref struct BlockLanczos<T>
                 for (int j = 0; j < width; j++)
                 {
                     double length = _keptLengths[step, j], overlap = length > 0 ? dots[j] / length : 0;
-                    (factors[j], removed[j]) = (length > 0 ? T.CreateTruncating(-overlap / length) : T.Zero, removed[j] + (overlap * overlap));
+                    factors[j] = length > 0 ? T.CreateTruncating(-overlap / length) : T.Zero;
+                    removed[j] += overlap * overlap;
                 }
 
                 ColumnUpdate.Run<T>(factors, old, default, _previous, pool);
             }
 
-            Elementwise.ScaleRows<T>(_matrix.Weights, _previous, _product, pool);
+            _matrix.Preconditioner.Multiply(_previous, _product, pool);
             Reductions.ColumnDots<T>(_previous, _product, Lengths, pool);
             for (int j = 0; j < width; j++)
             {

@@ -1,61 +1,90 @@
 namespace RandSimd;
 
-/// <summary>The functions that share a Lanczos run: the caller's, or the bins between some edges.</summary>
+/// <summary>The functions that share a Lanczos run: one, the caller's list, or the bins between some edges.</summary>
 internal readonly ref struct FunctionSet
 {
+    private readonly MatrixFunction _single;
     private readonly ReadOnlySpan<MatrixFunction> _functions;
     private readonly ReadOnlySpan<double> _edges;
 
-    public FunctionSet(ReadOnlySpan<MatrixFunction> functions) => _functions = functions;
+    public FunctionSet(MatrixFunction function)
+    {
+        _single = function;
+        Count = 1;
+    }
 
-    public FunctionSet(ReadOnlySpan<double> edges) => _edges = edges;
+    public FunctionSet(ReadOnlySpan<MatrixFunction> functions)
+    {
+        _functions = functions;
+        Count = functions.Length;
+    }
 
-    public int Count => _edges.IsEmpty ? _functions.Length : _edges.Length - 1;
+    public FunctionSet(ReadOnlySpan<double> edges)
+    {
+        _edges = edges;
+        Count = edges.Length - 1;
+    }
 
-    /// <summary>The last bin includes its upper edge.</summary>
-    public MatrixFunction this[int i] => _edges.IsEmpty
-        ? _functions[i]
-        : MatrixFunction.Step(FunctionKind.Bin, _edges[i], i + 1 == Count ? Math.BitIncrement(_edges[i + 1]) : _edges[i + 1]);
+    public int Count { get; }
 
-    /// <summary>The steps that are allowed unasked. Each test of convergence costs their square.</summary>
+    /// <summary>It came as a list, even if that has one entry.</summary>
+    public bool IsList => _single.Kind == FunctionKind.None;
+
+    /// <summary>The steps that are allowed unasked. Each look at the result costs their square.</summary>
     public int UsualSteps => _edges.IsEmpty ? 2000 : 1000;
 
-    /// <summary>The scratch for finding the spectrum's ends, and for checking that it lies in the domains.</summary>
-    public long GetCheckScratchLength<T>(OperatorRef<T> a, in EstimateOptions options)
+    public bool AnyIsOneSided => Any(static f => f.IsOneSided);
+
+    public bool AnyNeedsSpectrumEnds => Any(static f => f.NeedsSpectrumEnds);
+
+    public MatrixFunction this[int i]
+    {
+        get
+        {
+            if (_edges.IsEmpty)
+            {
+                return IsList ? _functions[i] : _single;
+            }
+
+            // The last bin includes its upper edge.
+            double to = i + 1 == Count ? Math.BitIncrement(_edges[i + 1]) : _edges[i + 1];
+            return MatrixFunction.Step(FunctionKind.Bin, _edges[i], to);
+        }
+    }
+
+    /// <summary>Narrows bounds on a scaled matrix's spectrum to its floor, and to the functions' domains.</summary>
+    public SpectrumEnds Narrow<T>(SpectrumEnds ends, ScaledMatrix<T> matrix)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        long length = SpectrumEnds.GetScratchLength(a);
-        foreach (MatrixFunction f in _functions)
+        double lower = matrix.Floor > 0 ? Math.Max(ends.Lower, matrix.Floor) : ends.Lower, upper = ends.Upper;
+
+        // Every one-sided function must be defined, so the tightest of their bounds serves them all with one Radau rule.
+        for (int i = 0; i < Count; i++)
         {
-            if (f.IsOneSided)
+            MatrixFunction f = matrix.ToScaled(this[i]);
+            if (f.IsOneSided && f.Scale > 0)
             {
-                long checks = Math.Max(DefinitenessProof<T>.GetScratchLength(a), DefinitenessTest<T>.GetScratchLength(a, options));
-                return Math.Max(length, checks);
+                lower = Math.Max(lower, f.EigenvalueAt(0));
+            }
+            else if (f.IsOneSided)
+            {
+                upper = Math.Min(upper, f.EigenvalueAt(0));
             }
         }
 
-        return length;
+        return ends with { Lower = lower, Upper = upper };
     }
 
-    /// <summary>The bounds on the scaled matrix's spectrum that the functions' error bounds need.</summary>
-    public SpectrumEnds FindEnds<T>(ScaledMatrix<T> matrix, ulong seed, Workspace<T> workspace)
-        where T : unmanaged, IFloatingPointIeee754<T>
+    private bool Any(Func<MatrixFunction, bool> holds)
     {
-        bool measure = false;
-        foreach (MatrixFunction f in _functions)
+        for (int i = 0; i < Count; i++)
         {
-            measure |= f.NeedsSpectrumEnds;
+            if (holds(this[i]))
+            {
+                return true;
+            }
         }
 
-        // Every one-sided function must be defined, so the tightest of their bounds serves them all with one Radau rule.
-        SpectrumEnds ends = measure ? SpectrumEnds.Find(matrix, seed, workspace) : SpectrumEnds.Unknown;
-        ends = matrix.Floor > 0 ? ends with { Lower = Math.Max(ends.Lower, matrix.Floor) } : ends;
-        foreach (MatrixFunction f in _functions)
-        {
-            double edge = matrix.ToScaled(f).EigenvalueAt(0);
-            ends = !f.IsOneSided ? ends : f.Scale > 0 ? ends with { Lower = Math.Max(ends.Lower, edge) } : ends with { Upper = Math.Min(ends.Upper, edge) };
-        }
-
-        return ends;
+        return false;
     }
 }

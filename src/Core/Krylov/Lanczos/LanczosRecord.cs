@@ -2,8 +2,8 @@ using System.Numerics.Tensors;
 
 namespace RandSimd;
 
-/// <summary>The tridiagonal matrix T of each lane of a Lanczos run.</summary>
-internal readonly ref struct LanczosRecord<T>
+/// <summary>The tridiagonal matrix T of each lane of a Lanczos run. As an integrand, it takes every step that it may.</summary>
+internal readonly ref struct LanczosRecord<T> : ILanczosIntegrand<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly Span2D<double> _alphas;
@@ -22,19 +22,9 @@ internal readonly ref struct LanczosRecord<T>
 
     public int Width => _steps.Length;
 
-    public int LongestLane => TensorPrimitives.Max<int>(_steps);
+    private int LongestLane => TensorPrimitives.Max<int>(_steps);
 
     public JacobiMatrix this[int lane] => new(_alphas.GetRowSpan(lane)[.._steps[lane]], _betas.GetRowSpan(lane)[.._steps[lane]]);
-
-    /// <summary>Steps and takes notes until the run has <paramref name="steps"/> steps or every lane has ended.</summary>
-    public void RunUntil(int steps, scoped ref BlockLanczos<T> lanczos, scoped Workspace<T> workspace)
-    {
-        while (lanczos.Steps < steps && lanczos.IsRunning)
-        {
-            lanczos.Step(workspace);
-            Add(lanczos);
-        }
-    }
 
     /// <summary>Notes the step just taken, for the lanes that took it.</summary>
     public void Add(scoped in BlockLanczos<T> lanczos)
@@ -43,17 +33,23 @@ internal readonly ref struct LanczosRecord<T>
         {
             if (lanczos.Stepped(j))
             {
-                (_alphas[j, _steps[j]], _betas[j, _steps[j]]) = (lanczos.Alphas[j], lanczos.Lengths[j]);
+                _alphas[j, _steps[j]] = lanczos.Alphas[j];
+                _betas[j, _steps[j]] = lanczos.Lengths[j];
                 _steps[j]++;
             }
         }
     }
 
-    /// <summary>Column j of y = ‖start j‖ Σₖ weights[j, k] zₖ, by repeating the run from a fresh start. So memory does not grow with the steps.</summary>
+    public int NextLook(int step) => int.MaxValue;
+
+    public bool Look(scoped in BlockLanczos<T> lanczos, bool isLast, scoped Workspace<T> workspace) => isLast;
+
+    /// <summary>
+    /// Column j of y = ‖start j‖ Σₖ weights[j, k] zₖ, by repeating the run from a fresh start. So memory does not grow with
+    /// the steps.
+    /// </summary>
     public void Combine(BlockLanczos<T> lanczos, scoped ReadOnlySpan2D<double> weights, Span2D<T> y, Workspace<T> workspace)
     {
-        Span<double> starts = stackalloc double[y.Width];
-        lanczos.Lengths.CopyTo(starts);
         y.Clear();
         for (int step = 0; step < LongestLane; step++)
         {
@@ -62,7 +58,7 @@ internal readonly ref struct LanczosRecord<T>
                 lanczos.Step(workspace);
             }
 
-            AddVectors(step, lanczos.Current, lanczos.Lengths, starts, weights, y, workspace.Pool);
+            AddVectors(step, lanczos.Current, lanczos.Lengths, lanczos.StartLengths, weights, y, workspace.Pool);
         }
     }
 
@@ -72,7 +68,7 @@ internal readonly ref struct LanczosRecord<T>
         y.Clear();
         for (int step = 0; step < LongestLane; step++)
         {
-            AddVectors(step, lanczos.KeptVectors(step), lanczos.KeptLengths(step), lanczos.KeptLengths(0), weights, y, pool);
+            AddVectors(step, lanczos.KeptVectors(step), lanczos.KeptLengths(step), lanczos.StartLengths, weights, y, pool);
         }
     }
 

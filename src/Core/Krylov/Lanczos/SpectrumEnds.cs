@@ -2,40 +2,49 @@ namespace RandSimd;
 
 /// <summary>Where the spectrum of a scaled matrix ends: between each outer bound and the Ritz value next to it.</summary>
 /// <remarks>
-/// A Ritz value is only an inner bound. For an outer one: the share of a start vector that lies at or beyond x is at most
-/// <see cref="JacobiMatrix.At"/>'s mass. A Gaussian vector has less than 10⁻³/n of itself along the last eigenvector with
-/// probability 0.025, so a point where eight of them all have less is a bound, except with probability 2·10⁻¹³.
+/// A Ritz value is only an inner bound. For an outer one: the share of a start vector that lies at or beyond x is at
+/// most <see cref="JacobiMatrix.At"/>'s mass. A Gaussian vector has less than 10⁻³/n of itself along the last
+/// eigenvector with probability 0.025, so a point where eight of them all have less is a bound, except with probability
+/// 2·10⁻¹³.
 /// </remarks>
 internal readonly record struct SpectrumEnds(double Lower, double LowestRitz, double HighestRitz, double Upper)
 {
-    public const int Width = 8;
+    public const int Lanes = 8;
+    private const double ShareTimesSize = 1e-3;
+
+    // The outer bounds then lie within about half a per cent of the spectrum's width.
     private const int Steps = 60;
 
     public static SpectrumEnds Unknown => new(double.NegativeInfinity, 0, 0, double.PositiveInfinity);
 
-    public static long GetScratchLength<T>(OperatorRef<T> a, int steps = Steps, int keptSteps = 0)
+    /// <summary>No bounds: each lane takes the spectrum to end with its own Ritz values.</summary>
+    public static SpectrumEnds AtRitzValues => new(double.PositiveInfinity, 0, 0, double.NegativeInfinity);
+
+    public static long GetScratchLength<T>(OperatorRef<T> a, int width = Lanes)
         where T : unmanaged, IFloatingPointIeee754<T> =>
-        checked(Scratch<T>.Block(a.Rows, Width) + LanczosRecord<T>.GetScratchLength(Width, steps) + BlockLanczos<T>.GetScratchLength(a, Width, keptSteps));
+        GaussianRun<T>.GetScratchLength(a, Math.Min(width, Lanes), new StepLimit(Steps, IsFixed: true, Kept: 0));
 
-    public static SpectrumEnds Find<T>(ScaledMatrix<T> matrix, ulong seed, Workspace<T> workspace)
+    /// <summary>Runs the lanes in blocks of up to <paramref name="width"/>.</summary>
+    public static SpectrumEnds Find<T>(ScaledMatrix<T> matrix, ulong seed, Workspace<T> workspace, int width = Lanes)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        var record = new LanczosRecord<T>(Width, Steps, ref workspace);
-        BlockLanczos<T> lanczos = Start(matrix, Width, seed, keptSteps: 0, ref workspace);
-        record.RunUntil(Steps, ref lanczos, workspace);
-        return Read(record, lanczos, 1e-3 / matrix.A.Rows);
-    }
+        var limit = new StepLimit(Steps, IsFixed: true, Kept: 0);
+        RandomStream random = RandomStream.For(seed, StreamId.SpectrumEnds);
+        SpectrumEnds all = default;
+        for (int first = 0; first < Lanes; first += width)
+        {
+            Workspace<T> rest = workspace;
+            var run = new GaussianRun<T>(matrix, random, first, Math.Min(width, Lanes - first), limit, ref rest);
+            LanczosProcess.Run(ref run.Lanczos, run.Record, limit, rest);
+            SpectrumEnds ends = Read(run.Record, run.Lanczos, ShareTimesSize / matrix.A.Rows);
+            all = first == 0 ? ends : all.Around(ends);
+        }
 
-    public static BlockLanczos<T> Start<T>(ScaledMatrix<T> matrix, int width, ulong seed, int keptSteps, scoped ref Workspace<T> workspace)
-        where T : unmanaged, IFloatingPointIeee754<T>
-    {
-        Span2D<T> probes = workspace.Take(matrix.A.Rows, width);
-        Probes.Fill(probes, ProbeKind.Gaussian, RandomStream.For(seed, StreamId.SpectrumEnds), 0, T.CreateTruncating(1 / Math.Sqrt(matrix.A.Rows)), workspace.Pool);
-        return new BlockLanczos<T>(matrix, probes, preScaled: false, keptSteps, ref workspace);
+        return all;
     }
 
     /// <summary>The ends, if some lane has at least <paramref name="share"/> of itself along each outer eigenvector.</summary>
-    public static SpectrumEnds Read<T>(LanczosRecord<T> record, scoped in BlockLanczos<T> lanczos, double share)
+    public static SpectrumEnds Read<T>(scoped LanczosRecord<T> record, scoped in BlockLanczos<T> lanczos, double share)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         double norm = lanczos.Norm, rounding = 4 * lanczos.Perturbation;
@@ -50,7 +59,7 @@ internal readonly record struct SpectrumEnds(double Lower, double LowestRitz, do
     public double Outer(bool upwards) => upwards ? Upper : Lower;
 
     /// <summary>The nearest point beyond every Ritz value where no lane can have more than the share left.</summary>
-    private static double Farthest<T>(LanczosRecord<T> record, double norm, bool upwards, double share)
+    private static double Farthest<T>(scoped LanczosRecord<T> record, double norm, bool upwards, double share)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         double end = record[0].FindEnd(norm, upwards, share);
@@ -64,4 +73,10 @@ internal readonly record struct SpectrumEnds(double Lower, double LowestRitz, do
 
         return end;
     }
+
+    private SpectrumEnds Around(SpectrumEnds other) => new(
+        Math.Min(Lower, other.Lower),
+        Math.Min(LowestRitz, other.LowestRitz),
+        Math.Max(HighestRitz, other.HighestRitz),
+        Math.Max(Upper, other.Upper));
 }

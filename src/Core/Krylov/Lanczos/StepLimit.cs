@@ -17,13 +17,6 @@ internal readonly record struct StepLimit(int Max, bool IsFixed, int Kept)
     /// <summary>The most elements that the kept blocks may take. Wider blocks are then kept for fewer steps.</summary>
     private long KeptElements { get; init; } = long.MaxValue;
 
-    public static StepLimit For(EstimateOptions options, int size, int usual)
-    {
-        StepLimit limit = For(options.LanczosSteps, options.Reorthogonalize, size, usual);
-        int max = Math.Min(limit.Max, options.StepsBeforeDense ?? int.MaxValue);
-        return new(max, IsFixed: options.LanczosSteps is not null, Math.Min(limit.Kept, max));
-    }
-
     public static StepLimit For(int? steps, bool reorthogonalize, int size, int usual)
     {
         if (!reorthogonalize)
@@ -56,7 +49,4 @@ internal readonly record struct StepLimit(int Max, bool IsFixed, int Kept)
 
     /// <summary>A bound on the elements of those blocks that does not shrink as they grow.</summary>
     public long KeptElementsOf(long blockElements) => Math.Min(checked(Kept * blockElements), KeptElements);
-
-    /// <summary>The step at which to test convergence next. Tests cost k², so they are spaced out.</summary>
-    public int NextCheck(int step) => IsFixed ? Max : Math.Min(Max, 8 + (step * 5 / 4));
 }

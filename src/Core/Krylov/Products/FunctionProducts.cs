@@ -2,171 +2,141 @@ namespace RandSimd;
 
 /// <summary>f(A) times a block: ‖x‖ Q f(T)e₁ for each column, with Q its Lanczos vectors.</summary>
 /// <remarks>A first run finds T. Unless it could keep its vectors, a second, identical one adds them up.</remarks>
-internal readonly ref struct FunctionProducts<T>(
-    OperatorRef<T> a,
-    ScaledMatrix<T> matrix,
-    SpectrumEnds ends,
-    MatrixFunction function,
-    StepLimit limit,
-    double tolerance) : ILinearOperator<T>
+internal static class FunctionProducts<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private const int MaxWidth = TraceOracle<T>.MaxBlockWidth;
-
-    // A product below this share of a typical one needs no digits of its own.
-    private const double ShortProduct = 1e-3;
-
-    // Empty for a size query. Its weights are all one number.
-    private readonly ScaledMatrix<T> _matrix = matrix;
-
-    public int Rows => a.Rows;
-
-    public int Columns => a.Rows;
-
-    public long GetScratchLength(int width)
+    public static long GetScratchLength(OperatorRef<T> a, in ProductRequest request, int width)
     {
-        width = Math.Min(width, MaxWidth);
-        long kept = Scratch<T>.Of<T>(limit.KeptElementsOf((long)Rows * width)) + Scratch<T>.Doubles(limit.Kept, width);
+        width = Math.Min(width, request.Width);
         return checked(
-            LanczosRecord<T>.GetScratchLength(width, limit.Max)
-            + Scratch<T>.Doubles(width, limit.Max)
+            ProductWeights<T>.GetScratchLength(request, width)
             + BlockLanczos<T>.GetScratchLength(a, width, keptSteps: 0)
-            + kept
-            + LaneProduct.GetScratchLength<T>(function, limit.Max));
+            + Scratch<T>.Of<T>(request.Limit.KeptElementsOf((long)a.Rows * width))
+            + Scratch<T>.Doubles(request.Limit.Kept, width));
     }
 
-    public void Apply(ReadOnlySpan2D<T> input, Span2D<T> output, Workspace<T> workspace)
+    /// <summary>Writes the best products that the steps allow, and says how good they are.</summary>
+    /// <exception cref="OperatorException">The request is strict, and a product falls short of it.</exception>
+    public static ProductOutcome Apply(
+        ScaledMatrix<T> matrix,
+        SpectrumEnds ends,
+        in ProductRequest request,
+        ReadOnlySpan2D<T> x,
+        Span2D<T> y,
+        Workspace<T> workspace)
     {
-        for (int first = 0; first < input.Width; first += MaxWidth)
+        ProductRequest scaled = request with { Function = OfScaledMatrix(matrix, request) };
+        var worst = new ProductOutcome { HasSettled = true };
+        for (int first = 0; first < x.Width; first += request.Width)
         {
-            int width = Math.Min(MaxWidth, input.Width - first);
-            ApplyNarrow(input.ColumnRange(first, width), output.ColumnRange(first, width), workspace);
+            int width = Math.Min(request.Width, x.Width - first);
+            worst = worst.With(ApplyNarrow(matrix, ends, scaled, x.ColumnRange(first, width), y.ColumnRange(first, width), workspace));
         }
+
+        OperatorException.ThrowIfNotFinite(Reductions.MaxMagnitude<T>(y, workspace.Pool));
+        return worst;
     }
 
-    private void ApplyNarrow(ReadOnlySpan2D<T> x, Span2D<T> y, Workspace<T> workspace)
+    private static MatrixFunction OfScaledMatrix(ScaledMatrix<T> matrix, in ProductRequest request)
     {
-        MatrixFunction f = _matrix.ToScaled(function);
-        var record = new LanczosRecord<T>(x.Width, limit.Max, ref workspace);
-        Span2D<double> weights = workspace.Take<double>(x.Width, limit.Max);
-        int kept = limit.KeptOf(x.Length);
+        if (!request.IsPreconditioned)
+        {
+            return matrix.ToScaled(request.Function);
+        }
+
+        // log M + (log det P / n) I is the logarithm of M times the geometric mean of P's eigenvalues.
+        double mean = Math.Exp(matrix.Preconditioner.LogDeterminant / matrix.A.Rows);
+        return request.Function.Kind == FunctionKind.Log ? request.Function with { Scale = mean } : request.Function;
+    }
+
+    private static ProductOutcome ApplyNarrow(
+        ScaledMatrix<T> matrix,
+        SpectrumEnds ends,
+        in ProductRequest request,
+        ReadOnlySpan2D<T> x,
+        Span2D<T> y,
+        Workspace<T> workspace)
+    {
+        // A⁻¹ is P^-½ M⁻¹ P^-½, and the Lanczos vectors carry the second P^-½ already.
+        bool isSolve = request.IsPreconditioned && request.Function.Kind != FunctionKind.Log;
+        LanczosStart start = isSolve ? LanczosStart.OfOriginal : LanczosStart.OfScaled;
+        int kept = request.Limit.KeptOf(x.Length);
+        var weights = new ProductWeights<T>(request, ends, x.Height, x.Width, ref workspace);
 
         Workspace<T> rest = workspace;
-        var lanczos = new BlockLanczos<T>(_matrix, x, preScaled: false, kept, ref rest);
-        Verdict verdict;
-        bool isLast;
-        do
+        var lanczos = new BlockLanczos<T>(matrix, x, start, kept, ref rest);
+        LanczosProcess.Run(ref lanczos, weights, request.Limit, rest);
+        ProductOutcome outcome = weights.Finish(lanczos, rest);
+        if (request.IsStrict)
         {
-            record.RunUntil(limit.NextCheck(lanczos.Steps), ref lanczos, rest);
-            isLast = lanczos.Steps == limit.Max || !lanczos.IsRunning;
-            verdict = Judge(f, record, lanczos.RitzError, weights, isLast, rest);
-        }
-        while (!isLast && !verdict.HasSettled);
-
-        Report(verdict, lanczos.Steps, workspace);
-        for (int j = 0; j < x.Width; j++)
-        {
-            new LaneProduct(f, ends).Finish(record[j], lanczos.RitzError, weights.GetRowSpan(j), rest);
+            ThrowIfShort(outcome, request, isReorthogonalized: lanczos.HasKeptAll);
         }
 
         if (lanczos.HasKeptAll)
         {
-            record.CombineKept(lanczos, weights, y, workspace.Pool);
+            weights.Record.CombineKept(lanczos, weights.Weights, y, workspace.Pool);
         }
         else
         {
-            var again = new BlockLanczos<T>(_matrix, x, preScaled: false, kept, ref workspace);
-            record.Combine(again, weights, y, workspace);
+            lanczos = new BlockLanczos<T>(matrix, x, start, kept, ref workspace);
+            weights.Record.Combine(lanczos, weights.Weights, y, workspace);
         }
 
-        Elementwise.Scale(T.CreateTruncating(Math.Sqrt(_matrix.Unit)), y, y, workspace.Pool);
-        OperatorException.ThrowIfNotFinite(Reductions.MaxMagnitude<T>(y, workspace.Pool));
+        if (isSolve)
+        {
+            return outcome with { RelativeError = outcome.RelativeError * Distortion(lanczos, weights, x, y) };
+        }
+
+        matrix.Preconditioner.MultiplyByRoot(y, workspace.Pool);
+        return outcome;
     }
 
-    /// <summary>Measures the lanes: all of them at the last step, and otherwise up to the first that must go on.</summary>
-    private Verdict Judge(
-        in MatrixFunction f,
-        LanczosRecord<T> record,
-        RitzError error,
-        Span2D<double> weights,
-        bool isLast,
-        Workspace<T> workspace)
+    private static void ThrowIfShort(ProductOutcome outcome, in ProductRequest request, bool isReorthogonalized)
     {
-        Span<ProductMeasure> lanes = stackalloc ProductMeasure[record.Width];
-        double peak = KnownPeak(f);
-        bool hasSettled = true;
-        for (int j = 0; j < lanes.Length && (hasSettled || isLast); j++)
+        if (!outcome.HasSettled)
         {
-            workspace.CancellationToken.ThrowIfCancellationRequested();
-            if (record[j].Size > 0)
-            {
-                lanes[j] = new LaneProduct(f, ends).Measure(record[j], error, weights.GetRowSpan(j), workspace);
-                peak = Math.Max(peak, lanes[j].Peak);
-                hasSettled &= HasSettled(f, lanes[j], peak / Math.Sqrt(Rows));
-            }
+            string cure = isReorthogonalized ? "" : ", or set FunctionOptions.Reorthogonalize";
+            throw new OperatorException(
+                OperatorFault.Unconverged,
+                FormattableString.Invariant($"The product had not converged after {outcome.Steps} steps. ")
+                + $"Raise FunctionOptions.MaxSteps or FunctionOptions.RelativeTolerance{cure}.");
         }
 
-        double relative = 0, rounding = 0, ofSum = Precision.Epsilon<T>() * Math.Sqrt(record.LongestLane);
-        foreach (ProductMeasure lane in lanes)
+        if (!(outcome.LikelyRounding < 1))
         {
-            // An estimator weighs these by ‖f(A)‖_F / √n, so a shorter product needs no digits of its own.
-            double size = Math.Max(Math.Max(lane.Length, peak / Math.Sqrt(Rows)), double.Epsilon);
-            relative = Math.Max(relative, ofSum + ((lane.Truncation + lane.Rounding) / size));
-            rounding = Math.Max(rounding, lane.LikelyRounding / size);
-        }
-
-        return new(hasSettled, relative, rounding);
-    }
-
-    /// <summary>A value that |f| reaches on the spectrum. A logarithm's error counts beside 1, as it may vanish.</summary>
-    private double KnownPeak(in MatrixFunction f) => f.Kind switch
-    {
-        FunctionKind.Exp => Math.Max(f.At(ends.LowestRitz), f.At(ends.HighestRitz)),
-        FunctionKind.Log => 1,
-        _ => 0,
-    };
-
-    /// <summary>Whether more steps would be of no use to a lane.</summary>
-    private bool HasSettled(in MatrixFunction f, in ProductMeasure lane, double typicalLength)
-    {
-        // A Ritz value that is within rounding of a pole stays there.
-        if (double.IsPositiveInfinity(lane.Rounding) && f.HasPole)
-        {
-            return true;
-        }
-
-        // At a branch point the bound falls only slowly once it is down to rounding.
-        bool mayBranch = f.Kind == FunctionKind.Custom || (f.IsOneSided && !f.HasPole);
-        double allowed = tolerance * Math.Max(lane.Length, ShortProduct * typicalLength);
-        return lane.Truncation <= allowed || (mayBranch && lane.Truncation <= lane.LikelyRounding / 4);
-    }
-
-    /// <summary>Tells the calling estimator how far the product may be off. Without one, a failure throws.</summary>
-    private void Report(Verdict verdict, int steps, in Workspace<T> workspace)
-    {
-        if (!workspace.ErrorLog.IsEmpty)
-        {
-            workspace.ErrorLog[0].Add(verdict.RelativeError);
-            return;
-        }
-
-        if (!verdict.HasSettled)
-        {
-            string reorthogonalize = steps > limit.KeptOf(Rows) ? ", or set FunctionOptions.Reorthogonalize" : "";
-            throw new OperatorException(OperatorFault.Unconverged, FormattableString.Invariant(
-                $"The product had not converged after {steps} steps. Raise FunctionOptions.MaxSteps or FunctionOptions.RelativeTolerance{reorthogonalize}."));
+            throw new OperatorException(
+                OperatorFault.Unconverged,
+                "Rounding leaves the product no correct digit: the matrix is singular, or its spectrum too wide, "
+                + "for this function in this precision.");
         }
 
         // A root of a singular matrix is only ever known to the same root of rounding.
-        double root = function.Exponent is > 0 and < 1 ? function.Exponent : 1;
-        if (!(verdict.LikelyRounding <= Math.Max(tolerance, Math.Pow(Precision.Epsilon<T>(), root / 3))))
+        double root = request.Function.Exponent is > 0 and < 1 ? request.Function.Exponent : 1;
+        if (outcome.LikelyRounding > Math.Max(request.Tolerance, Math.Pow(Precision.Epsilon<T>(), root / 3)))
         {
-            throw new OperatorException(OperatorFault.Unconverged, verdict.LikelyRounding < 1
-                ? FormattableString.Invariant($"Rounding leaves the product a relative error of about {verdict.LikelyRounding:G2}. Use double precision or a better conditioned matrix, or accept it with a larger FunctionOptions.RelativeTolerance.")
-                : "Rounding leaves the product no correct digit: the matrix is singular, or its spectrum too wide, for this function in this precision.");
+            throw new OperatorException(
+                OperatorFault.Unconverged,
+                FormattableString.Invariant($"Rounding leaves the product a relative error of {outcome.LikelyRounding:G2}. ")
+                + "Use double precision or a better conditioned matrix, or accept it with a larger "
+                + "FunctionOptions.RelativeTolerance.");
         }
     }
 
-    /// <summary>The state of a whole block, with the errors of its worst lanes as shares of their products.</summary>
-    private readonly record struct Verdict(bool HasSettled, double RelativeError, double LikelyRounding);
+    /// <summary>
+    /// An estimator takes a form to be off by the relative error times ‖x‖‖y‖. Under a preconditioner it is the lengths
+    /// of M's vectors that count, which may be this many times as much.
+    /// </summary>
+    private static double Distortion(
+        scoped in BlockLanczos<T> lanczos, scoped ProductWeights<T> weights, ReadOnlySpan2D<T> x, ReadOnlySpan2D<T> y)
+    {
+        double largest = 1;
+        for (int j = 0; j < x.Width; j++)
+        {
+            double start = lanczos.StartLengths[j];
+            double ratio = start / Reductions.Norm(x.ColumnRange(j, 1)) * (start / Reductions.Norm(y.ColumnRange(j, 1)));
+            largest = double.MaxNumber(largest, ratio * weights.LengthOf(j));
+        }
+
+        return largest;
+    }
 }

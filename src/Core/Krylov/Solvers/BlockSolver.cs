@@ -11,7 +11,7 @@ namespace RandSimd;
 internal readonly ref struct BlockSolver<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private const int MaxWidth = TraceOracle<T>.MaxBlockWidth;
+    private const int MaxWidth = LanczosSettings.MaxWidth;
 
     // The right-hand sides, the residuals, the solutions, and the refined solutions on trial.
     private const int OwnBlocks = 4;
@@ -57,33 +57,44 @@ internal readonly ref struct BlockSolver<T>
             a, checked(Scratch<T>.Of<T>(a.Rows) + (blocks * Scratch<T>.Block(a.Rows, width)) + Math.Max(a.GetScratchLength(width), preconditionerScratch)));
     }
 
-    public static void Solve(OperatorRef<T> a, OperatorRef<T>? preconditioner, SolverOptions options, ReadOnlySpan2D<T> x, Span2D<T> y, Workspace<T> workspace)
+    /// <summary>y = A⁻¹x. A strict solve throws where it falls short; any other returns a bound on its relative error.</summary>
+    public static double Solve(
+        OperatorRef<T> a,
+        OperatorRef<T>? preconditioner,
+        SolverOptions options,
+        bool isStrict,
+        ReadOnlySpan2D<T> x,
+        Span2D<T> y,
+        Workspace<T> workspace)
     {
         ScaledMatrix<T> matrix = Scale(a, options.Method, ref workspace);
         Span<T> inverses = workspace.Take<T>(a.Rows);
-        matrix.Weights.CopyTo(inverses);
+        matrix.Preconditioner.Diagonal.CopyTo(inverses);
         if (options.Method == SolverMethod.Minres && a.Facts.HasDiagonal)
         {
-            ExactTrace<T>.ReadDiagonal(a, inverses);
+            a.ReadDiagonal(inverses);
             if (inverses.ContainsAnyExceptInRange(T.Epsilon, T.PositiveInfinity))
             {
-                matrix.Weights.CopyTo(inverses);
+                matrix.Preconditioner.Diagonal.CopyTo(inverses);
             }
         }
 
         // The weights' geometric mean is left out, so that the preconditioned residual keeps the size of the plain one.
-        double mean = Math.Exp(matrix.LogWeights / a.Rows);
+        double mean = Math.Exp(matrix.Preconditioner.LogDeterminant / a.Rows);
         foreach (ref T entry in inverses)
         {
             entry = T.CreateTruncating(Math.Sqrt(mean) / entry.ToDouble());
         }
 
         var solver = new BlockSolver<T>(matrix, preconditioner, inverses, options);
+        double error = 0;
         for (int first = 0; first < x.Width; first += MaxWidth)
         {
             int width = Math.Min(MaxWidth, x.Width - first);
-            solver.SolveNarrow(x.ColumnRange(first, width), y.ColumnRange(first, width), workspace);
+            error = Math.Max(error, solver.SolveNarrow(x.ColumnRange(first, width), y.ColumnRange(first, width), isStrict, workspace));
         }
+
+        return error;
     }
 
     /// <summary>z = M r, and dots = rᵀz.</summary>
@@ -117,7 +128,7 @@ internal readonly ref struct BlockSolver<T>
             return new ScaledMatrix<T>(a, definite, ref workspace);
         }
         catch (OperatorException e)
-            when (definite && a.Facts.HasEntries && e.Fault == OperatorFault.NotPositiveDefinite)
+            when (definite && a.Facts.HasDiagonal && e.Fault == OperatorFault.NotPositiveDefinite)
         {
             // The diagonal has shown it before the first step, and the cure is the same.
             throw ConjugateGradient<T>.NotDefinite();
@@ -144,7 +155,7 @@ internal readonly ref struct BlockSolver<T>
             + $"or so near it that rounding allows no less.{tolerance}{precision}");
     }
 
-    private void SolveNarrow(ReadOnlySpan2D<T> x, Span2D<T> y, Workspace<T> workspace)
+    private double SolveNarrow(ReadOnlySpan2D<T> x, Span2D<T> y, bool isStrict, Workspace<T> workspace)
     {
         int width = x.Width;
         Span2D<T> unit = workspace.Take(A.Rows, width);
@@ -172,19 +183,17 @@ internal readonly ref struct BlockSolver<T>
         double limit = steps < MaxSteps ? Acceptable : Tolerance;
         steps = Refine(unit, solution, residual, norms, steps, workspace);
         double left = TensorPrimitives.Max<double>(norms);
-        if (!workspace.ErrorLog.IsEmpty)
-        {
-            // The error is at most ‖A⁻¹‖ times the residual, and ‖A⁻¹‖ at most √n times the length of a typical
-            // solution. If A's own products are inexact, the residual is known no better than they are.
-            double inexactness = FindProductError(solution, residual, workspace);
-            workspace.ErrorLog[0].Add((left + inexactness) * Math.Sqrt(A.Rows));
-        }
-        else if (!(left <= limit))
+        if (isStrict && !(left <= limit))
         {
             throw Unconverged(left, steps, ranOut: steps == MaxSteps);
         }
 
         ColumnUpdate.Scale<T>(lengths, solution, y, workspace.Pool);
+
+        // The error is at most ‖A⁻¹‖ times the residual, and ‖A⁻¹‖ at most √n times the length of a typical solution.
+        // If A's own products are inexact, the residual is known no better than they are.
+        double inexactness = isStrict ? 0 : FindProductError(solution, residual, workspace);
+        return (left + inexactness) * Math.Sqrt(A.Rows);
     }
 
     /// <summary>y ≈ A⁻¹r, which uses r up. Returns the steps taken.</summary>
@@ -206,17 +215,8 @@ internal readonly ref struct BlockSolver<T>
     }
 
     /// <summary>The relative error that A reports for Ay. It can be far above that for a random vector.</summary>
-    private double FindProductError(Span2D<T> y, Span2D<T> room, Workspace<T> workspace)
-    {
-        if (_matrix.Epsilon == Precision.Epsilon<T>())
-        {
-            return 0;
-        }
-
-        Span<OperatorError> log = [default];
-        A.Apply(y, room, workspace with { ErrorLog = log });
-        return log[0].Relative;
-    }
+    private double FindProductError(Span2D<T> y, Span2D<T> room, Workspace<T> workspace) =>
+        _matrix.Epsilon == Precision.Epsilon<T>() ? 0 : A.ApplyMeasured(y, room, workspace).Relative;
 
     /// <summary>Refines each column of y while that gains, and makes none worse. Returns the steps in all.</summary>
     private int Refine(
@@ -271,7 +271,7 @@ internal readonly ref struct BlockSolver<T>
 
         // The weights stand for the size of A's rows, so rounding y once moves its product by about ε‖Dy‖.
         Span<double> squares = stackalloc double[y.Width];
-        Elementwise.ScaleRows<T>(_matrix.Weights, y, room, workspace.Pool);
+        _matrix.Preconditioner.Multiply(y, room, workspace.Pool);
         Reductions.ColumnDots<T>(room, room, squares, workspace.Pool);
         double target = Acceptable / Slack;
         for (int j = 0; j < y.Width; j++)

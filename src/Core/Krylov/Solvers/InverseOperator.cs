@@ -57,7 +57,9 @@ public readonly ref struct InverseOperator<T, TOp, TPreconditioner> : ITransposa
         using ScratchLease<T> lease = workspace.Reserve(GetScratchLength(input.Width));
         TOp a = _a;
         TPreconditioner preconditioner = _preconditioner;
-        BlockSolver<T>.Solve(OperatorRef<T>.To(ref a), _hasPreconditioner ? OperatorRef<T>.To(ref preconditioner) : null, _options, input, output, workspace);
+        OperatorRef<T>? m = _hasPreconditioner ? OperatorRef<T>.To(ref preconditioner) : null;
+        bool isStrict = !workspace.Meter.Exists;
+        workspace.Meter.Report(BlockSolver<T>.Solve(OperatorRef<T>.To(ref a), m, _options, isStrict, input, output, workspace));
     }
 
     /// <inheritdoc/>

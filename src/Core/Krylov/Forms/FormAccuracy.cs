@@ -1,0 +1,51 @@
+namespace RandSimd;
+
+/// <summary>How much error a block's quadratic forms may have.</summary>
+/// <param name="Tolerance">The estimate's tolerance.</param>
+/// <param name="Budget">Its mat-vecs, which set its sampling error if it has no tolerance.</param>
+/// <param name="IsExact">The exact method was named, so that no tolerance applies.</param>
+/// <param name="IsSampled">The vectors are random probes, so that an error far below their spread is wasted work.</param>
+internal readonly record struct FormAccuracy(Tolerance Tolerance, int Budget, bool IsExact, bool IsSampled)
+{
+    /// <summary>Truncation gets this share of the error allowed, and leaves the rest to sampling.</summary>
+    public const double TruncationShare = 0.1;
+
+    /// <summary>The relative error that counts as none.</summary>
+    public const double Negligible = 1e-7;
+
+    /// <summary>The error that the estimate allows the forms in total, from all causes.</summary>
+    /// <param name="totals">The forms.</param>
+    /// <param name="relative">The share of their magnitude to allow where nothing else says how much.</param>
+    public double Allowed(in FormTotals totals, double relative)
+    {
+        if (Tolerance.Exists)
+        {
+            return totals.Share > 0 ? totals.Share * Tolerance.At(totals.Sum / totals.Share) : 0;
+        }
+
+        return IsSampled
+            ? totals.Values.Count * Math.Sqrt(totals.Values.Variance / Budget)
+            : relative * Math.Abs(totals.Sum);
+    }
+}
+
+/// <summary>One function's forms over the lanes so far.</summary>
+internal struct FormTotals
+{
+    public SampleMoments Values;
+    public double Truncation;
+    public double Rounding;
+
+    /// <summary>What turns a trace into the forms' expected sum.</summary>
+    public double Share;
+
+    public readonly double Sum => Values.Mean * Values.Count;
+
+    public void Add(double value, double truncation, double rounding, double share)
+    {
+        Values.Add(value);
+        Truncation += truncation;
+        Rounding += rounding;
+        Share += share;
+    }
+}

@@ -1,0 +1,23 @@
+namespace RandSimd;
+
+/// <summary>What a plan allows an estimate's Lanczos runs.</summary>
+/// <param name="Width">The most lanes in a block.</param>
+/// <param name="FixedSteps">The caller's number of steps, if they do not adapt.</param>
+/// <param name="Reorthogonalize">Every vector is kept.</param>
+/// <param name="MaxSteps">The steps beyond which another route is quicker.</param>
+internal readonly record struct LanczosSettings(int Width, int? FixedSteps, bool Reorthogonalize, int MaxSteps)
+{
+    /// <summary>The widest block: enough to fill the kernels' registers.</summary>
+    public const int MaxWidth = 32;
+
+    /// <summary>The steps that a log-determinant or an inverse trace may take unasked. Each is cheap there.</summary>
+    public const int ResolventSteps = 20_000;
+
+    /// <summary>The limit of a run that would take up to <paramref name="usual"/> steps unasked.</summary>
+    public StepLimit Limit(int size, int usual)
+    {
+        StepLimit limit = StepLimit.For(FixedSteps, Reorthogonalize, size, usual);
+        int max = Math.Min(limit.Max, MaxSteps);
+        return new(max, IsFixed: FixedSteps is not null, Math.Min(limit.Kept, max));
+    }
+}

@@ -1,0 +1,175 @@
+using System.Runtime.CompilerServices;
+
+namespace RandSimd;
+
+/// <summary>Makes a plan from an operator's facts, the options and the memory at hand.</summary>
+/// <remarks>
+/// It tries plans in order of preference, and takes the first that fits. So scratch of the length that a plan names gives
+/// that very plan again.
+/// </remarks>
+internal ref struct Planner<T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    // Very tall blocks start at half the width, to save memory.
+    private const int TallRows = 1 << 22;
+
+    // Enough to bring any block or basis down to its least.
+    private const int MostHalvings = 12;
+
+    private readonly Problem<T> _problem;
+    private readonly long _memory;
+    private long _leastLength;
+
+    private Planner(Problem<T> problem, long memory)
+    {
+        _problem = problem;
+        _memory = memory;
+        _leastLength = long.MaxValue;
+    }
+
+    private readonly int FullWidth => _problem.Size > TallRows ? LanczosSettings.MaxWidth / 2 : LanczosSettings.MaxWidth;
+
+    private readonly int CallersBudget => _problem.Options.MatVecs ?? int.MaxValue;
+
+    /// <exception cref="ArgumentException">The budget is too small for the method, or the memory for every route.</exception>
+    public static Plan<T> Make(Problem<T> problem, scoped in Workspace<T> workspace = default)
+    {
+        long limit = problem.Options.MemoryLimit / Unsafe.SizeOf<T>() ?? long.MaxValue;
+        var planner = new Planner<T>(problem, Math.Min(limit, workspace.Capacity));
+        if (planner.Search() is { } plan)
+        {
+            return plan;
+        }
+
+        long least = planner._leastLength;
+        if (least > limit)
+        {
+            Throw.Argument("options", $"The memory limit is too low: the call needs at least {least * Unsafe.SizeOf<T>()} bytes, and the limit is {problem.Options.MemoryLimit}.");
+        }
+
+        Throw.Argument("workspace", $"The workspace is too short: the call needs at least {least} elements of scratch, and {workspace.Capacity} are there.");
+        return default;
+    }
+
+    /// <summary>The plan as its user sees it.</summary>
+    public static EstimatePlan Describe(Problem<T> problem, scoped in Workspace<T> workspace) =>
+        Make(problem, workspace).Describe(problem);
+
+    private Plan<T>? Search()
+    {
+        bool anyApplies = false;
+        foreach (ExactRoute<T> exact in RouteList<T>.Exact)
+        {
+            if (!exact.Applies(_problem))
+            {
+                continue;
+            }
+
+            // A budget that suits a route which does not fit is no fault of the caller's: the memory is.
+            Schedule schedule = ScheduleBeside(exact);
+            if (_problem.Method == EstimateMethod.Exact && !schedule.MayGoExact && !anyApplies)
+            {
+                Throw.Argument("options", $"The exact method needs {schedule.ExactCost} mat-vecs, but the budget is {CallersBudget}.");
+            }
+
+            anyApplies = true;
+            if (Search(schedule.MayGoExact ? exact : null, schedule) is { } plan)
+            {
+                return plan;
+            }
+        }
+
+        return anyApplies ? null : Search(exact: null, new Schedule(CallersBudget, int.MaxValue, MayGoExact: false));
+    }
+
+    /// <summary>Where the exact route is within the budget, its cost is held back, so that a tolerance is sure to be met.</summary>
+    private readonly Schedule ScheduleBeside(ExactRoute<T> exact)
+    {
+        int cost = ExactCost(exact);
+        if (CallersBudget < cost)
+        {
+            return new(CallersBudget, cost, MayGoExact: false);
+        }
+
+        // How many steps a matrix needs is only guessed, so a route that needs none stands by.
+        bool standsBy = exact.ReplacesLanczos && _problem.Options is { Method: EstimateMethod.Auto, LanczosSteps: null };
+        return new(Math.Min(cost - 1, CallersBudget - cost), cost, MayGoExact: true) { ExactStandsBy = standsBy };
+    }
+
+    /// <summary>The mat-vecs that an exact route counts for. A sampling method that was named gives way only at n.</summary>
+    private readonly int ExactCost(ExactRoute<T> exact)
+    {
+        if (exact.SpendsMatVecs || _problem.Method is not (EstimateMethod.Auto or EstimateMethod.Exact))
+        {
+            return _problem.Size;
+        }
+
+        return _problem.Method == EstimateMethod.Exact ? 0 : (int)Math.Min(_problem.Size, exact.MatVecsWorth(_problem));
+    }
+
+    /// <summary>The first sampling route that fits beside an exact one, or else that alone.</summary>
+    private Plan<T>? Search(ExactRoute<T>? exact, Schedule schedule)
+    {
+        bool isFirst = true;
+        foreach (SamplingRoute<T> sampling in RouteList<T>.Sampling)
+        {
+            if (_problem.Method == EstimateMethod.Exact || !sampling.Applies(_problem, schedule.Budget))
+            {
+                continue;
+            }
+
+            // With the exact route at hand, sampling is worth a try only where it can stop early.
+            bool adapts = _problem.Tolerance.Exists && schedule.Budget >= sampling.LeastAdaptiveBudget;
+            if (exact is not null && !adapts)
+            {
+                break;
+            }
+
+            if (schedule.Budget < sampling.LeastBudget && isFirst)
+            {
+                Throw.Argument("options", $"{sampling.Name} needs a budget of at least {sampling.LeastBudget} mat-vecs, but it is {schedule.Budget}.");
+            }
+
+            isFirst = false;
+            if (schedule.Budget >= sampling.LeastBudget && Narrow(sampling, exact, schedule with { Adapts = adapts }) is { } plan)
+            {
+                return plan;
+            }
+        }
+
+        return exact is null ? null : Narrow(sampling: null, exact, schedule);
+    }
+
+    /// <summary>Halves the blocks and the basis until they fit. Failing that, it keeps no Lanczos vectors and tries again.</summary>
+    private Plan<T>? Narrow(SamplingRoute<T>? sampling, ExactRoute<T>? exact, Schedule schedule)
+    {
+        EstimateOptions options = _problem.Options;
+        var settings = new LanczosSettings(FullWidth, options.LanczosSteps, options.Reorthogonalize, MaxSteps(exact, schedule));
+        while (true)
+        {
+            for (int halvings = 0; halvings <= MostHalvings; halvings++)
+            {
+                int width = Math.Max(FullWidth >> halvings, sampling?.LeastWidth ?? 1);
+                var plan = new Plan<T>(sampling, exact, schedule with { Halvings = halvings }, settings with { Width = width });
+                long length = Estimator<T>.GetScratchLength(_problem, plan);
+                _leastLength = Math.Min(_leastLength, length);
+                if (length <= _memory)
+                {
+                    return plan with { ScratchLength = length };
+                }
+            }
+
+            if (!settings.Reorthogonalize)
+            {
+                return null;
+            }
+
+            settings = settings with { Reorthogonalize = false };
+        }
+    }
+
+    /// <summary>No block of probes may take longer than an exact route that stands by.</summary>
+    private readonly int MaxSteps(ExactRoute<T>? exact, Schedule schedule) => exact is not null && schedule.ExactStandsBy
+        ? (int)Math.Clamp(_problem.Integrand.Cost.StepsWorth(exact.Work(_problem, schedule) / FullWidth), 1, int.MaxValue)
+        : int.MaxValue;
+}

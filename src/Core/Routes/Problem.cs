@@ -1,0 +1,58 @@
+namespace RandSimd;
+
+/// <summary>What is wanted of an integrand.</summary>
+internal enum Quantity
+{
+    Trace,
+
+    /// <summary>Every diagonal entry, and their sum.</summary>
+    Diagonal,
+
+    /// <summary>The largest singular value of a factor.</summary>
+    SpectralNorm,
+}
+
+/// <summary>One call, as a plan and its routes see it.</summary>
+internal readonly ref struct Problem<T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    public Problem(Integrand<T> integrand, scoped in EstimateOptions options)
+    {
+        options.Validate();
+        Integrand = integrand;
+        Options = options;
+        Tolerance = Tolerance.Of(options);
+        Rescaling = Rescaling.None;
+    }
+
+    public Quantity Quantity { get; init; }
+
+    public Integrand<T> Integrand { get; init; }
+
+    public EstimateOptions Options { get; }
+
+    /// <summary>In the units of the result.</summary>
+    public Tolerance Tolerance { get; init; }
+
+    /// <summary>How the result follows from the trace.</summary>
+    public Rescaling Rescaling { get; init; }
+
+    /// <summary>A tall F with A = FᵀF, if there is one. Its singular values keep twice the digits of A's eigenvalues.</summary>
+    public OperatorRef<T>? Factor { get; init; }
+
+    /// <summary>The graph whose adjacency matrix A is, if it is one.</summary>
+    public Graph? Graph { get; init; }
+
+    /// <summary>Receives the diagonal.</summary>
+    public Span<T> Diagonal { get; init; }
+
+    /// <summary>Empty, or receives the diagonal's margins.</summary>
+    public Span<T> Margins { get; init; }
+
+    public int Size => Integrand.Size;
+
+    public EstimateMethod Method => Options.Method;
+
+    /// <summary>The same, with its Lanczos runs and blocks as a plan allows.</summary>
+    public Problem<T> Under(LanczosSettings settings) => this with { Integrand = Integrand with { Settings = settings } };
+}

@@ -1,0 +1,27 @@
+namespace RandSimd;
+
+/// <summary>Every route, in order of preference. A plan takes from each list the first that applies and fits.</summary>
+internal static class RouteList<T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    public static readonly SamplingRoute<T>[] Sampling =
+    [
+        new SketchRoute<T>(Sketching.XNysTrace),
+        new SketchRoute<T>(Sketching.XTrace),
+        new SketchRoute<T>(Sketching.NonAdaptiveHutchPlusPlus),
+        new HutchPlusPlusRoute<T>(),
+        new HutchinsonRoute<T>(),
+        new SampledDiagonalRoute<T>(),
+        new LanczosNormRoute<T>(),
+    ];
+
+    public static readonly ExactRoute<T>[] Exact =
+    [
+        new StoredDiagonalRoute<T>(),
+        new TriangleCountRoute<T>(),
+        new DenseCholeskyRoute<T>(),
+        new DenseSpectrumRoute<T>(),
+        new UnitVectorsRoute<T>(),
+        new DenseNormRoute<T>(),
+    ];
+}

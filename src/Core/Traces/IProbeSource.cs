@@ -1,0 +1,29 @@
+namespace RandSimd;
+
+/// <summary>Lets one estimate be spread over machines: the sampling loop takes its forms from here, and evaluates none.</summary>
+/// <remarks>The blocks are those of a run on one machine, so the result is the same.</remarks>
+internal interface IProbeSource
+{
+    /// <summary>The forms of each block, in order. A source that lacks some may throw, and have the run repeated.</summary>
+    IEnumerable<BlockForms> GetForms(IEnumerable<ProbeBlock> blocks);
+}
+
+/// <summary>One block of probes of a run: a pure function of these and the seed.</summary>
+internal readonly record struct ProbeBlock(ProbeKind Kind, StreamId Stream, long First, int Width)
+{
+    /// <summary>The probes from <paramref name="first"/> up to <paramref name="total"/>, in blocks of up to a width.</summary>
+    public static IEnumerable<ProbeBlock> Split(ProbeKind kind, StreamId stream, long first, long total, int width)
+    {
+        for (; first < total; first += width)
+        {
+            yield return new(kind, stream, first, (int)Math.Min(width, total - first));
+        }
+    }
+}
+
+/// <summary>A block's quadratic forms in the operator's units, and what else was learnt in evaluating them.</summary>
+/// <param name="Forms">One for each probe.</param>
+/// <param name="Frobenius">About ‖A‖_F, or 0 if no product has shown it.</param>
+/// <param name="Error">What inexact operators reported.</param>
+/// <param name="Work">The cost of their Lanczos run; see <see cref="ScaledMatrix{T}.Work"/>.</param>
+internal sealed record BlockForms(Bracket[] Forms, double Frobenius, OperatorError Error, double Work);

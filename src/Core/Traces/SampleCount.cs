@@ -1,0 +1,63 @@
+namespace RandSimd;
+
+/// <summary>How many samples a tolerance takes.</summary>
+internal static class SampleCount
+{
+    /// <summary>The probes of a pilot, and the fewest of a round.</summary>
+    public const int Pilot = 16;
+
+    /// <summary>Below this budget, a pilot would take too much of it.</summary>
+    public const int LeastAdaptiveBudget = 4 * Pilot;
+
+    // A round takes whole vectors of probes, and at most this many times the samples so far, so that the count is worked
+    // out again once the value is better known.
+    private const int Grain = 8;
+    private const int MostGrowth = 16;
+
+    // However large the other errors are, sampling keeps this share of the tolerance.
+    private const double LeastRoom = 0.25;
+
+    /// <summary>The samples that would meet the tolerance; infinite if there is none.</summary>
+    /// <param name="oracle">The run.</param>
+    /// <param name="index">The trace.</param>
+    /// <param name="total">Its value so far, with its truncation error.</param>
+    /// <param name="spread">The variance and skewness of a sample.</param>
+    /// <param name="count">The samples that the value rests on.</param>
+    public static double Needed<T>(
+        in TraceOracle<T> oracle, int index, Bracket total, (double Variance, double SkewSquared) spread, long count)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        if (!oracle.Tolerance.Exists)
+        {
+            return double.PositiveInfinity;
+        }
+
+        if (!(spread.Variance > 0))
+        {
+            return 0;
+        }
+
+        // A value that cannot yet be told from zero may be as large as its noise.
+        ref readonly TraceTally<T> tally = ref oracle.Tallies[index];
+        double tolerance = tally.ToleranceAt(Math.Max(tally.Magnitude(total.Value), 2 * Math.Sqrt(spread.Variance / count)));
+        double room = Math.Max(tolerance - tally.WithOperatorError(total).Margin, LeastRoom * tolerance);
+
+        // The critical value depends on the count, but so little that two rounds settle it.
+        double needed = LeastAdaptiveBudget;
+        for (int round = 0; round < 2; round++)
+        {
+            long guess = (long)Math.Clamp(needed, Pilot, int.MaxValue);
+            double critical = Quantiles.SkewedMean(oracle.Options.Confidence, guess, spread.SkewSquared);
+            needed = spread.Variance / room * critical * critical / room;
+        }
+
+        return needed;
+    }
+
+    /// <summary>The samples to have after the next round.</summary>
+    public static long NextTotal(double needed, long count, long available)
+    {
+        double total = Math.Clamp(needed, count + Pilot, MostGrowth * Math.Max(count, Pilot));
+        return Math.Min(Grain * (long)Math.Ceiling(total / Grain), available);
+    }
+}
