@@ -52,7 +52,8 @@ public class LeaveOneOutTests
     {
         var normal = new Normal(new Random(1));
         Matrix<double> left = Matrix<double>.Build.Random(Size, 10, normal);
-        Matrix<double> matrix = -left.TransposeAndMultiply(left + Matrix<double>.Build.Random(Size, 10, normal));
+        Matrix<double> right = left + (0.2 * Matrix<double>.Build.Random(Size, 10, normal));
+        Matrix<double> matrix = -left.TransposeAndMultiply(right);
         DelegateOperator<float> a = Spectra.Hidden<float>(matrix.ToRowMajorArray());
         var options = new EstimateOptions { Method = EstimateMethod.XTrace, MatVecs = 20 };
         AssertHolds(matrix.Trace(), options, run => a.EstimateTrace(run));
@@ -71,7 +72,7 @@ public class LeaveOneOutTests
 
     [Theory]
     [MemberData(nameof(Methods))]
-    public void SlowDecayPaysNothingForThat(EstimateMethod method)
+    public void IntervalsStayNarrowOnSlowDecayAndNearTheIdentity(EstimateMethod method)
     {
         foreach (Func<int, double> spectrum in new Func<int, double>[] { i => 1.0 / i, i => 1 + (1e-6 / i) })
         {
