@@ -11,7 +11,7 @@ internal readonly record struct FunctionOf<T>(
     OperatorRef<T> Argument, MatrixFunction Function, double Factor = 1, double Shift = 0)
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    /// <summary>Looks for a function inside <paramref name="a"/>, which must not be a passing copy of a struct.</summary>
+    /// <summary>Looks for a function inside <paramref name="a"/>, which must not be a copy of a struct.</summary>
     public static FunctionOf<T>? Find<TOp>(scoped ref readonly TOp a)
         where TOp : ILinearOperator<T>?, allows ref struct
     {

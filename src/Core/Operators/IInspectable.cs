@@ -1,6 +1,6 @@
 namespace RandSimd;
 
-/// <summary>The static hooks of <see cref="ILinearOperator{T}"/>, for a class, whose static type may say nothing.</summary>
+/// <summary>The static hooks of <see cref="ILinearOperator{T}"/>, for a class of any static type.</summary>
 internal interface IInspectable<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {

@@ -19,7 +19,9 @@ public enum KernelKind
     Matern52,
 }
 
-/// <summary>The kernel matrix of some points, computed a tile at a time and never stored. Made by <c>LinearOperator.Kernel</c>.</summary>
+/// <summary>
+/// The kernel matrix of some points, computed a tile at a time and never stored. Made by <c>LinearOperator.Kernel</c>.
+/// </summary>
 /// <remarks>Each entry is computed once for a whole block. The scratch is one copy of the points.</remarks>
 /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
 public readonly ref struct KernelOperator<T> : ITransposableOperator<T>

@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace RandSimd;
 
-/// <summary>What is known of an operator without multiplying by it: by its construction, or as its maker stated.</summary>
+/// <summary>What is known of an operator without multiplying by it: by construction, or as stated.</summary>
 /// <param name="HasEntries">Every entry can be read.</param>
 /// <param name="Work">The time of one mat-vec within a block, in dense multiply-adds; 0 if unknown.</param>
 /// <param name="Floor">A number that no eigenvalue is below. Only a symmetric operator has one.</param>
@@ -14,10 +14,10 @@ internal readonly record struct OperatorFacts(bool HasEntries, double Work, doub
     /// <summary>It is known to be symmetric. False says nothing.</summary>
     public bool IsSymmetric { get; init; }
 
-    /// <summary>It is a combination with a part that cannot be transposed, though its type promises a transpose.</summary>
+    /// <summary>A part of it cannot be transposed, though its type promises a transpose.</summary>
     public bool LacksTranspose { get => field && !IsSymmetric; init; }
 
-    /// <summary>The facts about <paramref name="a"/>. Adds to <paramref name="sum"/> the entries that it wants.</summary>
+    /// <summary>The facts about <paramref name="a"/>. Adds to <paramref name="sum"/> what that wants.</summary>
     public static OperatorFacts Of<T, TOp>(TOp a, EntrySum<T> sum = default)
         where T : unmanaged, IFloatingPointIeee754<T>
         where TOp : ILinearOperator<T>?, allows ref struct

@@ -52,7 +52,7 @@ internal readonly unsafe struct OperatorRef<T> : ILinearOperator<T>
     private ref byte Target =>
         ref _struct is null ? ref Unsafe.As<object?, byte>(ref Unsafe.AsRef(in _object)) : ref *(byte*)_struct;
 
-    /// <summary>Refers to <paramref name="a"/>. A struct must be a local variable or a parameter: those do not move.</summary>
+    /// <summary>Refers to <paramref name="a"/>. A struct must be a local or a parameter, which stay put.</summary>
     public static OperatorRef<T> To<TOp>(scoped ref TOp a)
         where TOp : ILinearOperator<T>, allows ref struct => new(
             a.Rows,

@@ -9,7 +9,7 @@ namespace RandSimd;
 public readonly struct StatedFacts<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    /// <summary>The diagonal of a square operator, which is not copied. It gives the trace, and preconditions.</summary>
+    /// <summary>The diagonal of a square operator, not copied. It gives the trace, and preconditions.</summary>
     public ReadOnlyMemory<T> Diagonal { get; init; }
 
     /// <summary>The operator equals its transpose, which it therefore has.</summary>
@@ -18,14 +18,14 @@ public readonly struct StatedFacts<T>
     /// <summary>A number that no eigenvalue is below. The operator must be known or stated to be symmetric.</summary>
     public double? Floor { get; init; }
 
-    /// <summary>The time for one vector of a block, in multiply-adds: n² if dense, about 5 an entry if sparse.</summary>
+    /// <summary>The time for one vector of a block, in multiply-adds: n² if dense, 5 an entry if sparse.</summary>
     public double? Cost { get; init; }
 
-    /// <summary>An operator for the same matrix, such as one that this forwards to. All its facts are taken over.</summary>
+    /// <summary>An operator for the same matrix, such as one that this forwards to. Its facts are kept.</summary>
     /// <remarks>Its entries are among them, so an estimator may read those and take no product.</remarks>
     public ILinearOperator<T>? SameAs { get; init; }
 
-    /// <summary>Refuses what cannot be true of an operator of that shape, of which that much is known already.</summary>
+    /// <summary>Refuses what cannot be true of an operator of that shape, given what is known of it.</summary>
     internal void Validate(int rows, int columns, OperatorFacts known)
     {
         const string Name = "facts";
@@ -78,7 +78,7 @@ public readonly struct StatedFacts<T>
         }
     }
 
-    /// <summary>These facts, with those of the operator that they stand on. Serves <paramref name="sum"/> too.</summary>
+    /// <summary>These facts, with those of the operator beneath. Serves <paramref name="sum"/> too.</summary>
     internal OperatorFacts Inspect<TOp>(TOp source, EntrySum<T> sum)
         where TOp : ILinearOperator<T>?, allows ref struct
     {

@@ -34,8 +34,10 @@ public sealed class PrecisionOverloadGenerator : IIncrementalGenerator
             string[] overloads = [.. all.Select(routine => routine.Overload)];
             string[] members = [.. all.Select(routine => routine.Member).OfType<string>()];
             output.AddSource("Operator.g.cs", Emit(["public abstract partial class Operator<T>"], "T", members));
-            output.AddSource("SingleExtensions.g.cs", EmitExtensions("SingleExtensions", "float", overloads));
+
+            // When no overload fits a call, the compiler's error describes the first. Most code is in double.
             output.AddSource("DoubleExtensions.g.cs", EmitExtensions("DoubleExtensions", "double", overloads));
+            output.AddSource("SingleExtensions.g.cs", EmitExtensions("SingleExtensions", "float", overloads));
         });
     }
 

@@ -4,7 +4,7 @@ using Microsoft.CodeAnalysis.CSharp.Syntax;
 
 namespace RandSimd.Generators;
 
-/// <summary>The forwarders of one [ForEachPrecision] method. It holds text alone, so that it is cached by value.</summary>
+/// <summary>The forwarders of one [ForEachPrecision] method. It is text alone, so it is cached by value.</summary>
 /// <param name="Overload">An extension method, with T left in it for float or double to replace.</param>
 /// <param name="Member">A method of Operator&lt;T&gt;; null for a combinator, whose heap form is a class's job.</param>
 internal sealed record RoutineText(string Overload, string? Member)
