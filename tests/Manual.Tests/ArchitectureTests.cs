@@ -30,7 +30,7 @@ public partial class ArchitectureTests
                 .Select(name => model.GetSymbolInfo(name).Symbol).Where(symbol => symbol is not INamespaceSymbol)
                 .Select(symbol => symbol?.Locations.FirstOrDefault()?.SourceTree?.FilePath).OfType<string>().Distinct().Select(used => (source.FilePath, used));
         })];
-        Assert.Contains(("src/Core/Graphs/TriangleEstimation.cs", "src/Core/Traces/TracePlan.cs"), uses);
+        Assert.Contains(("src/Core/Estimates/TriangleEstimation.cs", "src/Core/Graphs/Graph.cs"), uses);
         string upward = string.Join(", ", uses.Where(use => Array.IndexOf(Layers, FolderOf(use.Used)) > Array.IndexOf(Layers, FolderOf(use.File))));
         Assert.True(upward.Length == 0, upward);
     }

@@ -8,7 +8,7 @@ public static class EstradaEstimation
     /// <param name="a">A symmetric operator with at least one row.</param>
     /// <param name="options">The tolerances apply to the index, not to its logarithm. A mat-vec is a product with exp A.</param>
     /// <param name="workspace">Scratch of the length that <c>GetLogEstradaIndexScratchLength</c> gives, threads and cancellation.</param>
-    /// <exception cref="ArgumentException">The operator is empty or not square, an option is out of range, or the scratch is too short.</exception>
+    /// <exception cref="ArgumentException">The operator is empty or not square, an option is out of range, or no route fits the memory.</exception>
     /// <exception cref="OperatorException">The operator is found not to be finite or symmetric.</exception>
     [ForEachPrecision]
     public static Estimate EstimateLogEstradaIndex<T, TOp>(this TOp a, EstimateOptions options = default, Workspace<T> workspace = default)
@@ -21,7 +21,7 @@ public static class EstradaEstimation
     /// <param name="a">A symmetric operator with at least one row.</param>
     /// <param name="options">As for <c>EstimateLogEstradaIndex</c>: a relative tolerance on the index is about the absolute error here.</param>
     /// <param name="workspace">Scratch of the length that <c>GetLogEstradaIndexScratchLength</c> gives, threads and cancellation.</param>
-    /// <exception cref="ArgumentException">The operator is empty or not square, an option is out of range, or the scratch is too short.</exception>
+    /// <exception cref="ArgumentException">The operator is empty or not square, an option is out of range, or no route fits the memory.</exception>
     /// <exception cref="OperatorException">The operator is found not to be finite or symmetric.</exception>
     [ForEachPrecision]
     public static Estimate EstimateNaturalConnectivity<T, TOp>(this TOp a, EstimateOptions options = default, Workspace<T> workspace = default)

@@ -9,7 +9,7 @@ public static class MatrixFunctionEstimation
     /// <param name="a">A symmetric positive definite operator. If its diagonal is known, it is scaled by it.</param>
     /// <param name="options">The method, the budget or tolerance, and the seed. A log-determinant near 0 needs an absolute tolerance.</param>
     /// <param name="workspace">Scratch of the length that <c>GetLogDeterminantScratchLength</c> gives, threads and cancellation.</param>
-    /// <exception cref="ArgumentException">The operator is not square, an option is out of range, or the scratch is too short.</exception>
+    /// <exception cref="ArgumentException">The operator is not square, an option is out of range, or no route fits the memory.</exception>
     /// <exception cref="OperatorException">The operator is found not to be finite, symmetric or positive definite.</exception>
     [ForEachPrecision]
     public static Estimate EstimateLogDeterminant<T, TOp>(this TOp a, EstimateOptions options = default, Workspace<T> workspace = default)
@@ -42,7 +42,7 @@ public static class MatrixFunctionEstimation
     /// <param name="a">A symmetric positive definite operator. If its diagonal is known, that preconditions it.</param>
     /// <param name="options">The method, the budget or tolerance, and the seed.</param>
     /// <param name="workspace">Scratch of the length that <c>GetInverseTraceScratchLength</c> gives, threads and cancellation.</param>
-    /// <exception cref="ArgumentException">The operator is not square, an option is out of range, or the scratch is too short.</exception>
+    /// <exception cref="ArgumentException">The operator is not square, an option is out of range, or no route fits the memory.</exception>
     /// <exception cref="OperatorException">The operator is found not to be finite, symmetric or positive definite.</exception>
     [ForEachPrecision]
     public static Estimate EstimateInverseTrace<T, TOp>(this TOp a, EstimateOptions options = default, Workspace<T> workspace = default)
@@ -76,7 +76,7 @@ public static class MatrixFunctionEstimation
     /// <param name="estimates">Receives one estimate for each. Their errors are correlated, so differences between shifts are smooth.</param>
     /// <param name="options">The method is auto, Hutchinson or exact. A tolerance applies to each function.</param>
     /// <param name="workspace">Scratch of the length that <c>GetFunctionTracesScratchLength</c> gives, threads and cancellation.</param>
-    /// <exception cref="ArgumentException">A shape, function or option is wrong, or the scratch is too short.</exception>
+    /// <exception cref="ArgumentException">A shape, function or option is wrong, or no route fits the memory.</exception>
     /// <exception cref="OperatorException">A is found not to be finite or symmetric, or to have an eigenvalue outside a function's domain. The estimates are then unchanged.</exception>
     [ForEachPrecision]
     public static void EstimateFunctionTraces<T, TOp>(this TOp a, ReadOnlySpan<MatrixFunction> functions, Span<Estimate> estimates, EstimateOptions options = default, Workspace<T> workspace = default)

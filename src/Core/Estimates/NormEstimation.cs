@@ -15,7 +15,7 @@ public static class NormEstimation
     /// <param name="p">Above 0 and at most 1000.</param>
     /// <param name="options">The tolerances apply to the norm. A mat-vec is a product with (AᵀA)^(p/2).</param>
     /// <param name="workspace">Scratch of the length that <c>GetSchattenNormScratchLength</c> gives, threads and cancellation.</param>
-    /// <exception cref="ArgumentException">An argument is out of range, or the scratch is too short.</exception>
+    /// <exception cref="ArgumentException">An argument is out of range, or no route fits the memory.</exception>
     /// <exception cref="OperatorException">A product or the norm is not finite.</exception>
     [ForEachPrecision]
     public static Estimate EstimateSchattenNorm<T, TOp>(this TOp a, double p, EstimateOptions options = default, Workspace<T> workspace = default)
@@ -50,7 +50,7 @@ public static class NormEstimation
     /// <param name="a">An operator of any shape.</param>
     /// <param name="options">The method is auto, Lanczos or exact. A mat-vec is a product with AᵀA.</param>
     /// <param name="workspace">Scratch of the length that <c>GetSpectralNormScratchLength</c> gives, threads and cancellation.</param>
-    /// <exception cref="ArgumentException">An option is out of range, or the scratch is too short.</exception>
+    /// <exception cref="ArgumentException">An option is out of range, or no route fits the memory.</exception>
     /// <exception cref="OperatorException">A product or the norm is not finite.</exception>
     [ForEachPrecision]
     public static Estimate EstimateSpectralNorm<T, TOp>(this TOp a, EstimateOptions options = default, Workspace<T> workspace = default)

@@ -11,7 +11,7 @@ public static class SpectrumEstimation
     /// <param name="options">The method, the budget or tolerance, and the seed. The methods that take values from whole products give way to Hutch++.</param>
     /// <param name="workspace">Scratch of the length that <c>GetEigenvalueCountScratchLength</c> gives, threads and cancellation.</param>
     /// <remarks>The ends of the result's interval are whole numbers. It allows for eigenvalues that are too near an end to tell their side. A mat-vec takes up to 2,000 products with A.</remarks>
-    /// <exception cref="ArgumentException">The operator is not square, the ends are out of order, an option is out of range, or the scratch is too short.</exception>
+    /// <exception cref="ArgumentException">The operator is not square, the ends are out of order, an option is out of range, or no route fits the memory.</exception>
     [ForEachPrecision]
     public static Estimate EstimateEigenvalueCount<T, TOp>(this TOp a, double from, double to, EstimateOptions options = default, Workspace<T> workspace = default)
         where T : unmanaged, IFloatingPointIeee754<T>
@@ -45,7 +45,7 @@ public static class SpectrumEstimation
     /// <param name="mass">Receives one estimate for each bin. They add up to 1 if the edges enclose the spectrum, as <c>EstimateSpectrumBounds</c> does.</param>
     /// <param name="options">The method is auto, Hutchinson or exact. Either tolerance is a share of all eigenvalues, and applies to each bin.</param>
     /// <param name="workspace">Scratch of the length that <c>GetSpectralDensityScratchLength</c> gives, threads and cancellation.</param>
-    /// <exception cref="ArgumentException">A shape or option is wrong, the edges are out of order, or the scratch is too short.</exception>
+    /// <exception cref="ArgumentException">A shape or option is wrong, the edges are out of order, or no route fits the memory.</exception>
     [ForEachPrecision]
     public static void EstimateSpectralDensity<T, TOp>(this TOp a, ReadOnlySpan<double> edges, Span<Estimate> mass, EstimateOptions options = default, Workspace<T> workspace = default)
         where T : unmanaged, IFloatingPointIeee754<T>

@@ -8,7 +8,7 @@ public static class TraceEstimation
     /// <param name="options">The method, the budget or tolerance, and the seed.</param>
     /// <param name="workspace">Scratch of the length that <c>GetTraceScratchLength</c> gives, threads and cancellation.</param>
     /// <remarks>The budget is never exceeded. Without one, a run takes fewer than 2n mat-vecs.</remarks>
-    /// <exception cref="ArgumentException">The operator is not square, an option is out of range, or the scratch is too short.</exception>
+    /// <exception cref="ArgumentException">The operator is not square, an option is out of range, or no route fits the memory.</exception>
     /// <exception cref="OperatorException">A product is not finite, or the operator does not suit the method.</exception>
     [ForEachPrecision]
     public static Estimate EstimateTrace<T, TOp>(this TOp a, EstimateOptions options = default, Workspace<T> workspace = default)
@@ -43,7 +43,7 @@ public static class TraceEstimation
     /// <param name="options">The method is auto, Hutchinson or exact. A tolerance compares the 2-norms of margins and diagonal.</param>
     /// <param name="workspace">Scratch of the length that <c>GetDiagonalScratchLength</c> gives, threads and cancellation.</param>
     /// <remarks>Sampled margins are finite from 8 mat-vecs on, and hold however few entries a row has.</remarks>
-    /// <exception cref="ArgumentException">A shape or option is wrong, or the scratch is too short.</exception>
+    /// <exception cref="ArgumentException">A shape or option is wrong, or no route fits the memory.</exception>
     /// <exception cref="OperatorException">A product is not finite. The outputs are then unchanged.</exception>
     [ForEachPrecision]
     public static Estimate EstimateDiagonal<T, TOp>(this TOp a, Span<T> diagonal, Span<T> margins, EstimateOptions options = default, Workspace<T> workspace = default)

@@ -8,7 +8,7 @@ public static class TriangleEstimation
     /// <param name="graph">The graph.</param>
     /// <param name="options">The exact method intersects adjacency lists; auto takes it wherever that is predicted to be faster.</param>
     /// <param name="workspace">Scratch of the length that <see cref="GetTrianglesScratchLength"/> gives, threads and cancellation.</param>
-    /// <exception cref="ArgumentException">An option is out of range, or the scratch is too short.</exception>
+    /// <exception cref="ArgumentException">An option is out of range, or no route fits the memory.</exception>
     public static Estimate EstimateTriangles<T>(this Graph graph, EstimateOptions options = default, Workspace<T> workspace = default)
         where T : unmanaged, IFloatingPointIeee754<T> => EstimateMultiple(graph, options, 1, workspace);
 
@@ -24,7 +24,7 @@ public static class TriangleEstimation
     /// <param name="graph">The graph.</param>
     /// <param name="options">The method, the budget or tolerance, and the seed.</param>
     /// <param name="workspace">Scratch of the length that <see cref="GetTrianglesScratchLength"/> gives, threads and cancellation.</param>
-    /// <exception cref="ArgumentException">An option is out of range, or the scratch is too short.</exception>
+    /// <exception cref="ArgumentException">An option is out of range, or no route fits the memory.</exception>
     public static Estimate EstimateClustering<T>(this Graph graph, EstimateOptions options = default, Workspace<T> workspace = default)
         where T : unmanaged, IFloatingPointIeee754<T>
     {

@@ -73,12 +73,14 @@ public readonly ref struct PolynomialOperator<T, TOp> : ITransposableOperator<T>
         {
             workspace.CancellationToken.ThrowIfCancellationRequested();
             Span2D<T> next = power % 2 == 0 ? output : spare;
-            _a.Apply(transposed, sum, next, workspace);
+            TermErrors errors = default;
+            errors.Apply(_a, transposed, sum, next, workspace, pending.ToDouble());
             if (pending != T.One || !T.IsZero(Coefficient(power)))
             {
                 Elementwise.Combine(Coefficient(power), input, pending, next, workspace.Pool);
             }
 
+            errors.Report<T>(next, workspace);
             sum = next;
             pending = T.One;
         }

@@ -39,11 +39,14 @@ public readonly ref struct ShiftedOperator<T, TOp> : ITransposableOperator<T>
     {
         OperatorChecks.Product(Rows, Columns, input, output, workspace);
         using ScratchLease<T> lease = workspace.Reserve(GetScratchLength(input.Width));
-        _a.Apply(transposed, input, output, workspace);
+        TermErrors errors = default;
+        errors.Apply(_a, transposed, input, output, workspace);
         if (!T.IsZero(_shift))
         {
             Elementwise.Combine(_shift, input, T.One, output, workspace.Pool);
         }
+
+        errors.Report<T>(output, workspace);
     }
 
     static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, EntrySum<T> sum)

@@ -50,9 +50,11 @@ public readonly ref struct SumOperator<T, TLeft, TRight> : ITransposableOperator
         OperatorChecks.Product(transposed, Rows, Columns, input, output, workspace);
         using ScratchLease<T> lease = workspace.Reserve(GetScratchLength(input.Width));
         Span2D<T> second = workspace.Take(output.Height, input.Width);
-        _b.Apply(transposed, input, second, workspace);
-        _a.Apply(transposed, input, output, workspace);
+        TermErrors errors = default;
+        errors.Apply(_b, transposed, input, second, workspace);
+        errors.Apply(_a, transposed, input, output, workspace);
         Elementwise.Combine(T.One, second, T.One, output, workspace.Pool);
+        errors.Report<T>(output, workspace);
     }
 
     static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, EntrySum<T> sum)

@@ -104,6 +104,31 @@ public class ErrorBoundTests
         Assert.Equal(EstimateStatus.Ok, trace.Status);
     }
 
+    [Theory]
+    [InlineData("plus")]
+    [InlineData("shift")]
+    [InlineData("polynomial")]
+    public void RoughProductsCountWhereTheirSumCancels(string way)
+    {
+        // exp A − I is a hundred times smaller than exp A, to which one Lanczos step's error is relative.
+        double[] diagonal = Fill(300, i => (i - 150) / 15_000.0), minusOnes = Fill(300, _ => -1);
+        Operator<double> rough = Operator.Diagonal(diagonal).Function(MatrixFunction.Exp, new() { MaxSteps = 2 });
+        Operator<double> difference = way switch
+        {
+            "plus" => rough + Operator.Diagonal(minusOnes),
+            "shift" => rough.Shift(-1),
+            _ => rough.Polynomial([-1, 1]),
+        };
+        double[,] x = new double[300, 1], y = new double[300, 1];
+        x.AsSpan2D().Fill(1);
+        OperatorError reported = default;
+        difference.Apply(x, y, new Workspace<double> { Meter = new(ref reported) });
+
+        double[] truth = [.. diagonal.Select(double.ExpM1)];
+        double error = Math.Sqrt(truth.Select((entry, i) => Math.Pow(entry - y[i, 0], 2)).Sum() / truth.Sum(entry => entry * entry));
+        Assert.InRange(reported.Relative, error, 10 * error);
+    }
+
     [Fact]
     public void ProductsWithNoBoundGiveNoInterval()
     {

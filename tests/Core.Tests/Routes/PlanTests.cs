@@ -149,7 +149,7 @@ public class PlanTests
         long full = routine.Plan(options, default).ScratchLength;
         long least = LeastLength(Assert.Throws<ArgumentException>("workspace", () => routine.Run(options, new(new double[9]))));
         Assert.InRange(least, Size, Math.Min(full - 1, 40 * Size));
-        Assert.Throws<ArgumentException>("options", () => routine.Run(options with { MemoryLimit = (8 * least) - 1 }, default));
+        Assert.Throws<ArgumentException>(nameof(options), () => routine.Run(options with { MemoryLimit = (8 * least) - 1 }, default));
         for (long memory = full - 1; ; memory = Math.Max(memory / 3, least))
         {
             EstimateOptions limited = options with { MemoryLimit = 8 * memory };
