@@ -1,0 +1,56 @@
+<!--
+  Validation takes an overload with an "in" parameter for the one without. So it reports the constraints of the overloads
+  in Combinators.Transposable.cs as added to the released methods, which are unchanged.
+-->
+<Suppressions>
+  <Suppression>
+    <DiagnosticId>CP0021</DiagnosticId>
+    <Target>M:RandSimd.Combinators.Plus``3(``1,``2)``1:T:RandSimd.ITransposableOperator{``0}</Target>
+    <IsBaselineSuppression>true</IsBaselineSuppression>
+  </Suppression>
+  <Suppression>
+    <DiagnosticId>CP0021</DiagnosticId>
+    <Target>M:RandSimd.Combinators.Plus``3(``1,``2)``2:T:RandSimd.ITransposableOperator{``0}</Target>
+    <IsBaselineSuppression>true</IsBaselineSuppression>
+  </Suppression>
+  <Suppression>
+    <DiagnosticId>CP0021</DiagnosticId>
+    <Target>M:RandSimd.Combinators.Polynomial``2(``1,System.ReadOnlySpan{``0})``1:T:RandSimd.ITransposableOperator{``0}</Target>
+    <IsBaselineSuppression>true</IsBaselineSuppression>
+  </Suppression>
+  <Suppression>
+    <DiagnosticId>CP0021</DiagnosticId>
+    <Target>M:RandSimd.Combinators.Power``2(``1,System.Int32)``1:T:RandSimd.ITransposableOperator{``0}</Target>
+    <IsBaselineSuppression>true</IsBaselineSuppression>
+  </Suppression>
+  <Suppression>
+    <DiagnosticId>CP0021</DiagnosticId>
+    <Target>M:RandSimd.Combinators.Scale``1(``0,System.Int64)``0:T:RandSimd.ITransposableOperator{System.Double}</Target>
+    <IsBaselineSuppression>true</IsBaselineSuppression>
+  </Suppression>
+  <Suppression>
+    <DiagnosticId>CP0021</DiagnosticId>
+    <Target>M:RandSimd.Combinators.Scale``2(``1,``0)``1:T:RandSimd.ITransposableOperator{``0}</Target>
+    <IsBaselineSuppression>true</IsBaselineSuppression>
+  </Suppression>
+  <Suppression>
+    <DiagnosticId>CP0021</DiagnosticId>
+    <Target>M:RandSimd.Combinators.Shift``1(``0,System.Int64)``0:T:RandSimd.ITransposableOperator{System.Double}</Target>
+    <IsBaselineSuppression>true</IsBaselineSuppression>
+  </Suppression>
+  <Suppression>
+    <DiagnosticId>CP0021</DiagnosticId>
+    <Target>M:RandSimd.Combinators.Shift``2(``1,``0)``1:T:RandSimd.ITransposableOperator{``0}</Target>
+    <IsBaselineSuppression>true</IsBaselineSuppression>
+  </Suppression>
+  <Suppression>
+    <DiagnosticId>CP0021</DiagnosticId>
+    <Target>M:RandSimd.Combinators.Times``3(``1,``2)``1:T:RandSimd.ITransposableOperator{``0}</Target>
+    <IsBaselineSuppression>true</IsBaselineSuppression>
+  </Suppression>
+  <Suppression>
+    <DiagnosticId>CP0021</DiagnosticId>
+    <Target>M:RandSimd.Combinators.Times``3(``1,``2)``2:T:RandSimd.ITransposableOperator{``0}</Target>
+    <IsBaselineSuppression>true</IsBaselineSuppression>
+  </Suppression>
+</Suppressions>
