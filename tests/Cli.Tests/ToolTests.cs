@@ -25,7 +25,11 @@ public class ToolTests
         Assert.Equal(["value", "low", "high", "confidence", "method", "matvecs", "status", "clustering", "seed", "seconds"], lines[0].EnumerateObject().Select(p => p.Name));
         Assert.All(lines, line => Assert.InRange(exact, line.GetProperty("low").GetDouble(), line.GetProperty("high").GetDouble()));
         Assert.Equal(6 * exact, Json("trace - --as graph --power 3 --method exact --json", Sample).GetProperty("value").GetDouble());
-        Assert.Equal(JsonValueKind.Null, Json("triangles - --json --method hutchinson --matvecs 1", Sample).GetProperty("low").ValueKind);
+
+        // One sample bounds nothing, but no count is below 0.
+        JsonElement single = Json("triangles - --json --method hutchinson --matvecs 1", Sample);
+        Assert.Equal((0, JsonValueKind.Null), (single.GetProperty("low").GetDouble(), single.GetProperty("high").ValueKind));
+        Assert.Equal(JsonValueKind.Null, Json("trace - --as graph --power 3 --json --method hutchinson --matvecs 1", Sample).GetProperty("low").ValueKind);
     }
 
     [Fact]

@@ -46,7 +46,10 @@ internal readonly struct SmallerGram<T>(OperatorRef<T> tall, OperatorRef<T> wide
     }
 
     static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, EntrySum<T> sum) =>
-        new(HasEntries: false, 2 * OperatorFacts.Self<SmallerGram<T>>(ref self).TallFactor.Source.ProductWork(), Floor: 0);
+        new(HasEntries: false, 2 * OperatorFacts.Self<SmallerGram<T>>(ref self).TallFactor.Source.ProductWork(), Floor: 0)
+        {
+            IsSymmetric = true,
+        };
 
     /// <summary>An operator divided by the unit.</summary>
     internal readonly struct Factor(OperatorRef<T> source, double unit) : ILinearOperator<T>

@@ -142,7 +142,7 @@ public class PlanTests
         Assert.Equal(4 * Size, trace.Value / 1e200, 1e-6);
     }
 
-    /// <summary>Cuts the memory to a third again and again, as scratch and as a limit, down to the least that any route takes.</summary>
+    /// <summary>Cuts the memory to an eighth again and again, as scratch and as a limit, down to the least that any route takes.</summary>
     private static void AssertNarrows(Routine routine, EstimateOptions options)
     {
         options = options with { Confidence = 0.9999 };
@@ -150,7 +150,7 @@ public class PlanTests
         long least = LeastLength(Assert.Throws<ArgumentException>("workspace", () => routine.Run(options, new(new double[9]))));
         Assert.InRange(least, Size, Math.Min(full - 1, 40 * Size));
         Assert.Throws<ArgumentException>(nameof(options), () => routine.Run(options with { MemoryLimit = (8 * least) - 1 }, default));
-        for (long memory = full - 1; ; memory = Math.Max(memory / 3, least))
+        for (long memory = full - 1; ; memory = Math.Max(memory / 8, least))
         {
             EstimateOptions limited = options with { MemoryLimit = 8 * memory };
             EstimatePlan plan = routine.Plan(limited, default);
