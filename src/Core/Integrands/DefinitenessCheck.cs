@@ -37,11 +37,19 @@ internal static class DefinitenessCheck<T>
     {
         for (int i = 0; i < traces.Length && AllowsTest(options); i++)
         {
-            if (verdicts[i] == Definiteness.Assumed && double.IsFinite(traces[i].Margin))
+            if (verdicts[i] != Definiteness.Assumed || !double.IsFinite(traces[i].Margin))
             {
-                DefinitenessTest<T>.Run(integrand.Matrix, integrand.Functions, integrand.Settings, options.Seed, verdicts, workspace);
+                continue;
+            }
+
+            ScaledMatrix<T> matrix = integrand.Matrix;
+            if (!SignEvidence.Suffices(matrix.History))
+            {
+                DefinitenessTest<T>.Run(matrix, integrand.Functions, integrand.Settings, options.Seed, verdicts, workspace);
                 return;
             }
+
+            verdicts[i] = Definiteness.Tested;
         }
     }
 

@@ -25,5 +25,5 @@ internal readonly record struct ProbeBlock(ProbeKind Kind, StreamId Stream, long
 /// <param name="Forms">One for each probe.</param>
 /// <param name="Frobenius">About ‖A‖_F, or 0 if no product has shown it.</param>
 /// <param name="Error">What inexact operators reported.</param>
-/// <param name="Work">The cost of their Lanczos run; see <see cref="ScaledMatrix{T}.Work"/>.</param>
-internal sealed record BlockForms(Bracket[] Forms, double Frobenius, OperatorError Error, double Work);
+/// <param name="History">That of their Lanczos run.</param>
+internal sealed record BlockForms(Bracket[] Forms, double Frobenius, OperatorError Error, LanczosHistory History);

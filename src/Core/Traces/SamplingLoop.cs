@@ -164,12 +164,13 @@ internal static class SamplingLoop<T>
 
         Span2D<T> room = workspace.Take(oracle.Size, (int)Math.Min(oracle.Integrand.Width, total - first));
         Span<Bracket> forms = workspace.Take<Bracket>(room.Width * sets.Length);
+        FormVectors vectors = kind == ProbeKind.Signs && basis.Rank == 0 ? FormVectors.Signs : FormVectors.Probes;
         for (; first < total; first += room.Width)
         {
             Span2D<T> probes = room.Narrow((int)Math.Min(room.Width, total - first));
             oracle.Draw(probes, kind, stream, first, workspace);
             basis.Project(probes, workspace);
-            oracle.Forms(probes, forms, sampled: true, workspace);
+            oracle.Forms(probes, forms, vectors, workspace);
             for (int i = 0; i < sets.Length; i++)
             {
                 sets[i].Add(forms.Slice(i * probes.Width, probes.Width), oracle.SampleWeight);

@@ -94,9 +94,9 @@ internal readonly ref struct TraceOracle<T>
     /// <summary>xⱼᵀAxⱼ for a block of at most the integrand's width: one trace's forms after another's.</summary>
     /// <param name="x">The vectors.</param>
     /// <param name="forms">Has room for them all.</param>
-    /// <param name="sampled">They are random probes, and not terms of an exact sum.</param>
+    /// <param name="vectors">What they are.</param>
     /// <param name="workspace">Scratch, threads and cancellation.</param>
-    public void Forms(ReadOnlySpan2D<T> x, Span<Bracket> forms, bool sampled, Workspace<T> workspace)
+    public void Forms(ReadOnlySpan2D<T> x, Span<Bracket> forms, FormVectors vectors, Workspace<T> workspace)
     {
         if (Integrand.Kind == IntegrandKind.Operator)
         {
@@ -107,7 +107,7 @@ internal readonly ref struct TraceOracle<T>
         }
 
         workspace.CancellationToken.ThrowIfCancellationRequested();
-        var accuracy = new FormAccuracy(Tolerance, Options.MatVecs ?? 1, Options.Method == EstimateMethod.Exact, sampled);
+        var accuracy = new FormAccuracy(Tolerance, Options.MatVecs ?? 1, Options.Method == EstimateMethod.Exact, vectors);
         Integrand.EvaluateForms(x, forms, accuracy, workspace with { Progress = null });
         for (int i = 0; i < Tallies.Length; i++)
         {
@@ -125,7 +125,7 @@ internal readonly ref struct TraceOracle<T>
         for (int first = 0; first < basis.Width; first += Integrand.Width)
         {
             int width = Math.Min(Integrand.Width, basis.Width - first);
-            Forms(basis.ColumnRange(first, width), forms, sampled: false, workspace);
+            Forms(basis.ColumnRange(first, width), forms, FormVectors.Terms, workspace);
             sum += Tally.Sum(forms[..width]);
         }
 
@@ -135,13 +135,18 @@ internal readonly ref struct TraceOracle<T>
     /// <summary>Evaluates one block of a single trace for another machine's <see cref="Source"/>.</summary>
     public BlockForms Export(ProbeBlock block, Workspace<T> workspace)
     {
-        double workBefore = Integrand.UsesLanczos ? Integrand.Matrix.Work : 0;
+        if (Integrand.UsesLanczos)
+        {
+            Integrand.Matrix.History = default;
+        }
+
         Span2D<T> probes = workspace.Take(Size, block.Width);
         var forms = new Bracket[block.Width];
         Draw(probes, block.Kind, block.Stream, block.First, workspace);
-        Forms(probes, forms, sampled: true, workspace);
-        double unit = 1 / Tally.Scale, work = Integrand.UsesLanczos ? Integrand.Matrix.Work - workBefore : 0;
-        return new(Array.ConvertAll(forms, form => form * unit), Tally.Frobenius * unit, Tally.Error, work);
+        Forms(probes, forms, block.Kind == ProbeKind.Signs ? FormVectors.Signs : FormVectors.Probes, workspace);
+        double unit = 1 / Tally.Scale;
+        LanczosHistory history = Integrand.UsesLanczos ? Integrand.Matrix.History : default;
+        return new(Array.ConvertAll(forms, form => form * unit), Tally.Frobenius * unit, Tally.Error, history);
     }
 
     /// <summary>Another machine's forms, as if this oracle had given them.</summary>
@@ -153,7 +158,7 @@ internal readonly ref struct TraceOracle<T>
         Tally.Frobenius = Tally.Frobenius == 0 ? block.Frobenius * Tally.Scale : Tally.Frobenius;
         if (Integrand.UsesLanczos)
         {
-            Integrand.Matrix.Work += block.Work;
+            Integrand.Matrix.History += block.History;
         }
 
         Spend(forms.Length, workspace);

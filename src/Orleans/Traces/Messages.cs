@@ -51,15 +51,43 @@ internal sealed record Job(
 
 /// <summary>A block of probes. Once evaluated it has each one's value and the two sides of its bracket, in turn.</summary>
 [GenerateSerializer, Immutable, Alias("randsimd.block")]
-internal sealed record Block(int Kind, uint Stream, long First, int Width, double[] Forms, double Frobenius, double RelativeError, bool Unbounded, double Work)
+internal sealed record Block(
+    int Kind,
+    uint Stream,
+    long First,
+    int Width,
+    double[] Forms,
+    double Frobenius,
+    double RelativeError,
+    bool Unbounded,
+    double Work,
+    long ClearProbes,
+    long UnclearProbes)
 {
     public ProbeBlock Probes => new((ProbeKind)Kind, (StreamId)Stream, First, Width);
 
-    public BlockForms Result => new([.. Forms.Chunk(3).Select(form => new Bracket(form[0], form[1], form[2]))], Frobenius, new() { Relative = RelativeError, Unbounded = Unbounded }, Work);
+    public BlockForms Result => new(
+        [.. Forms.Chunk(3).Select(form => new Bracket(form[0], form[1], form[2]))],
+        Frobenius,
+        new OperatorError { Relative = RelativeError, Unbounded = Unbounded },
+        new LanczosHistory(Work, ClearProbes, UnclearProbes));
 
-    public static Block Of(ProbeBlock probes, BlockForms? result) => new(
-        (int)probes.Kind, (uint)probes.Stream, probes.First, probes.Width, [.. (result?.Forms ?? []).SelectMany(form => new[] { form.Value, form.Below, form.Above })],
-        result?.Frobenius ?? 0, result?.Error.Relative ?? 0, result?.Error.Unbounded ?? false, result?.Work ?? 0);
+    public static Block Of(ProbeBlock probes, BlockForms? result)
+    {
+        (Bracket[] forms, double frobenius, OperatorError error, LanczosHistory history) = result ?? new([], 0, default, default);
+        return new(
+            (int)probes.Kind,
+            (uint)probes.Stream,
+            probes.First,
+            probes.Width,
+            [.. forms.SelectMany(form => new[] { form.Value, form.Below, form.Above })],
+            frobenius,
+            error.Relative,
+            error.Unbounded,
+            history.Work,
+            history.ClearProbes,
+            history.UnclearProbes);
+    }
 }
 
 /// <summary>Evaluate these blocks; or, given all that are known, finish the estimate or say which more it needs.</summary>

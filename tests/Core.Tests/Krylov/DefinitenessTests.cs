@@ -49,6 +49,35 @@ public class DefinitenessTests
         }
     }
 
+    [Theory]
+    [InlineData(32, 1e-4, false)]
+    [InlineData(31, 1e-4, true)]
+    [InlineData(32, 0.5, true)]
+    public void EnoughProbesThatRanLongEnoughStandForTheTest(int probes, double tolerance, bool testsApart)
+    {
+        // The symmetry test and the constant vector take one narrow block each.
+        int narrowBlocks = 0;
+        DelegateOperator<double> a = Sparse.Symmetric<double>(Size, Sparse.Band(0, Size, 3, -1))
+            .Hide(width => narrowBlocks += width <= 4 ? 1 : 0);
+        Estimate log = a.EstimateLogDeterminant(Sampled with { MatVecs = probes, RelativeTolerance = tolerance });
+        Assert.Equal((Definiteness.Tested, testsApart), (log.Definiteness, narrowBlocks > 2));
+    }
+
+    [Theory]
+    [InlineData(-1e-3)]
+    [InlineData(1e-17)]
+    public void TheEstimatesOwnProbesPassNoFaultWheneverTheyStop(double fault)
+    {
+        // Half of all sign probes have nothing along the eigenvector (1, −1).
+        (int, int, double)[] pair = [(0, 0, 1 + (fault / 2)), (1, 1, 1 + (fault / 2)), (0, 1, 1 - (fault / 2))];
+        DelegateOperator<double> a = Sparse.Symmetric<double>(3000, pair.Concat(Sparse.Band(2, 3000, 3, -1))).Hide();
+        for (ulong seed = 0; seed < 30; seed++)
+        {
+            double tolerance = Math.Pow(0.7, seed);
+            AssertRefused(() => a.EstimateLogDeterminant(Sampled with { MatVecs = 32, RelativeTolerance = tolerance, Seed = seed }));
+        }
+    }
+
     [Fact]
     public void ALaneThatSeemsToEndDoesNotPassTheTest()
     {
@@ -56,6 +85,7 @@ public class DefinitenessTests
         DelegateOperator<float> a = Sparse.Symmetric<float>(
             200_000, Enumerable.Range(0, 200_000).Select(i => (i, i, i == 0 ? -1e-5 : Math.Pow(1e-5, i % 2)))).Hide();
         AssertRefused(() => a.EstimateLogDeterminant(Sampled));
+        AssertRefused(() => a.EstimateLogDeterminant(Sampled with { MatVecs = 32 }));
     }
 
     [Fact]

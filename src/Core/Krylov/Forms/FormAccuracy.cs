@@ -1,11 +1,24 @@
 namespace RandSimd;
 
+/// <summary>What the vectors of a block of forms are.</summary>
+internal enum FormVectors
+{
+    /// <summary>Terms of an exact sum.</summary>
+    Terms,
+
+    /// <summary>Random probes, so that an error far below their spread is wasted work.</summary>
+    Probes,
+
+    /// <summary>Probes of independent signs, with nothing projected out.</summary>
+    Signs,
+}
+
 /// <summary>How much error a block's quadratic forms may have.</summary>
 /// <param name="Tolerance">The estimate's tolerance.</param>
 /// <param name="Budget">Its mat-vecs, which set its sampling error if it has no tolerance.</param>
 /// <param name="IsExact">The exact method was named, so that no tolerance applies.</param>
-/// <param name="IsSampled">The vectors are random probes, so that an error far below their spread is wasted work.</param>
-internal readonly record struct FormAccuracy(Tolerance Tolerance, int Budget, bool IsExact, bool IsSampled)
+/// <param name="Vectors">What the vectors are.</param>
+internal readonly record struct FormAccuracy(Tolerance Tolerance, int Budget, bool IsExact, FormVectors Vectors)
 {
     /// <summary>Truncation gets this share of the error allowed, and leaves the rest to sampling.</summary>
     public const double TruncationShare = 0.1;
@@ -23,7 +36,7 @@ internal readonly record struct FormAccuracy(Tolerance Tolerance, int Budget, bo
             return totals.Share > 0 ? totals.Share * Tolerance.At(totals.Sum / totals.Share) : 0;
         }
 
-        return IsSampled
+        return Vectors != FormVectors.Terms
             ? totals.Values.Count * Math.Sqrt(totals.Values.Variance / Budget)
             : relative * Math.Abs(totals.Sum);
     }

@@ -11,7 +11,6 @@ internal readonly ref struct ResolventForms<T> : ILanczosIntegrand<T>
     // A probe's squared length is at least this.
     private const double LeastProbeSquare = 0.25;
 
-    private readonly Span<double> _shifts;
     private readonly Span<ResolventQuadrature> _lanes;
     private readonly Span<Bracket> _forms;
     private readonly FormAccuracy _accuracy;
@@ -22,24 +21,21 @@ internal readonly ref struct ResolventForms<T> : ILanczosIntegrand<T>
     private ResolventForms(
         ScaledMatrix<T> matrix, bool isLogarithm, FormAccuracy accuracy, Span<Bracket> forms, scoped ref Workspace<T> workspace)
     {
-        _shifts = workspace.Take<double>(ResolventQuadrature.ShiftCount);
         _lanes = workspace.Take<ResolventQuadrature>(forms.Length);
         _forms = forms;
         _accuracy = accuracy;
         _isLogarithm = isLogarithm;
         _size = matrix.A.Rows;
         _offset = isLogarithm ? matrix.Preconditioner.LogDeterminant / _size : 0;
-        ResolventQuadrature.FillShifts(_shifts);
         foreach (ref ResolventQuadrature lane in _lanes)
         {
-            lane.Start(_shifts, isLogarithm, matrix.Epsilon, matrix.Floor);
+            lane.Start(isLogarithm, matrix.Epsilon, matrix.Floor);
         }
     }
 
     public static long GetScratchLength(OperatorRef<T> a, LanczosSettings settings) => checked(
         BlockLanczos<T>.GetScratchLength(a, settings.Width, settings.Limit(a.Rows, LanczosSettings.ResolventSteps).Kept)
-        + Scratch<T>.Of<ResolventQuadrature>(settings.Width)
-        + Scratch<T>.Doubles(ResolventQuadrature.ShiftCount));
+        + Scratch<T>.Of<ResolventQuadrature>(settings.Width));
 
     public static void Evaluate(
         ScaledMatrix<T> matrix,
@@ -55,13 +51,19 @@ internal readonly ref struct ResolventForms<T> : ILanczosIntegrand<T>
         var integrand = new ResolventForms<T>(matrix, isLogarithm, accuracy, forms[..x.Width], ref workspace);
         var lanczos = new BlockLanczos<T>(matrix, x, start, limit.Kept, ref workspace);
         LanczosProcess.Run(ref lanczos, integrand, limit, workspace);
+        for (int j = 0; j < x.Width && isLogarithm && accuracy.Vectors == FormVectors.Signs; j++)
+        {
+            // A lane that ended on a β as small as rounding may have dropped the very eigenvalue in question.
+            double share = lanczos.Lengths[j] > 0 ? integrand._lanes[j].ShareBelow(2 * lanczos.Perturbation) : 1;
+            matrix.History += SignEvidence.Of(share, x.Height);
+        }
     }
 
     public void Add(scoped in BlockLanczos<T> lanczos)
     {
         for (int j = 0; j < _lanes.Length; j++)
         {
-            if (lanczos.Stepped(j) && !_lanes[j].TryAdd(_shifts, lanczos.Alphas[j], lanczos.Lengths[j]))
+            if (lanczos.Stepped(j) && !_lanes[j].TryAdd(lanczos.Alphas[j], lanczos.Lengths[j]))
             {
                 throw OperatorException.NotPositiveDefinite();
             }
@@ -77,7 +79,7 @@ internal readonly ref struct ResolventForms<T> : ILanczosIntegrand<T>
         for (int j = 0; j < _lanes.Length; j++)
         {
             double square = lanczos.StartLengths[j] * lanczos.StartLengths[j];
-            (double value, double truncation, double rounding) = square > 0 ? _lanes[j].Read(_shifts, _isLogarithm) : default;
+            (double value, double truncation, double rounding) = square > 0 ? _lanes[j].Read(_isLogarithm) : default;
 
             // Gauss's rule is too large for the logarithm and too small for the inverse. On that side an eigenvalue
             // that may be 0 leaves no bound.

@@ -11,18 +11,25 @@ namespace RandSimd;
 /// </remarks>
 internal unsafe struct ResolventQuadrature
 {
-    /// <summary>Shift 0, and a geometric grid from 1e-17 to 1e12.</summary>
-    public const int ShiftCount = 96;
-
+    // Shift 0, and a geometric grid from 1e-17 to 1e12.
+    private const int ShiftCount = 96;
+    private const double LeastShift = 1e-17;
     private const double Spacing = 0.71;
     private const double LowestNode = 5e-17;
+
+    private static readonly double[] Shifts =
+        [0, .. Enumerable.Range(0, ShiftCount - 1).Select(i => LeastShift * Math.Exp(Spacing * i))];
+
+    // Those of the logarithm's integral. Shift 0 stands for all below the grid.
+    private static readonly double[] Weights =
+        [Spacing * LeastShift / (Math.Exp(Spacing) - 1), .. Shifts.Skip(1).Select(shift => Spacing * shift)];
 
     // For each shift: β²/pivot; the squared residual; the Radau rule's last pivot; Gauss's sum.
     private fixed double _carry[ShiftCount];
     private fixed double _residual[ShiftCount];
     private fixed double _radauPivot[ShiftCount];
     private fixed double _gauss[ShiftCount];
-    private int _shifts;
+    private int _usedShifts;
     private double _node;
     private double _epsilon;
     private double _norm;
@@ -33,41 +40,34 @@ internal unsafe struct ResolventQuadrature
     private double _inverseTrace;
     private double _solutionSquared;
 
+    // Σ pₖ(0)² over the orthonormal polynomials so far. Each term is the reciprocal of a squared residual.
+    private double _christoffelSum;
+
     /// <summary>Rounding could have moved an eigenvalue across zero, so that one side is unknown.</summary>
     public readonly bool IsSingular => Perturbation * _inverseTrace > 1;
 
     private readonly double Perturbation => 2 * _epsilon * _norm;
 
-    public static void FillShifts(Span<double> shifts)
-    {
-        for (int i = 0; i < ShiftCount; i++)
-        {
-            shifts[i] = i == 0 ? 0 : 1e-17 * Math.Exp(Spacing * (i - 1));
-        }
-    }
-
-    /// <summary>The weight of a shift in the logarithm's integral. Shift 0 stands for all those below the grid.</summary>
-    private static double Weight(ReadOnlySpan<double> shifts, int i) => Spacing * (i == 0 ? shifts[1] / (Math.Exp(Spacing) - 1) : shifts[i]);
-
-    public void Start(ReadOnlySpan<double> shifts, bool logarithm, double epsilon, double floor)
+    public void Start(bool logarithm, double epsilon, double floor)
     {
         this = default;
 
         // The inverse needs shift 0 alone.
-        _shifts = logarithm ? ShiftCount : Vector<double>.Count;
+        _usedShifts = logarithm ? ShiftCount : Vector<double>.Count;
         _node = Math.Max(floor, LowestNode);
         _epsilon = epsilon;
         _pivotSlope = 1;
-        for (int i = 0; i < _shifts; i++)
+        _christoffelSum = 1;
+        for (int i = 0; i < _usedShifts; i++)
         {
             _residual[i] = 1;
-            _radauPivot[i] = _node + shifts[i];
+            _radauPivot[i] = _node + Shifts[i];
         }
     }
 
     /// <summary>Takes T's next row. False if T is no longer positive definite.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public bool TryAdd(ReadOnlySpan<double> shifts, double alpha, double beta)
+    public bool TryAdd(double alpha, double beta)
     {
         double pivot = alpha - _carry[0];
         if (!(pivot > 0))
@@ -84,9 +84,9 @@ internal unsafe struct ResolventQuadrature
 
         // The pivot of T − node. Carrying its distance from each shifted pivot avoids a cancellation.
         double inverseBelow = 1 / Math.Max(pivot - _radauPivot[0], _epsilon * pivot);
-        for (int i = 0; i < _shifts; i += Vector<double>.Count)
+        for (int i = 0; i < _usedShifts; i += Vector<double>.Count)
         {
-            Vector<double> shift = Vector.LoadUnsafe(in shifts[i]), inverse = Vector<double>.One / (Vector.Create(alpha) + shift - Vector.LoadUnsafe(ref _carry[i]));
+            Vector<double> shift = Vector.LoadUnsafe(in Shifts[i]), inverse = Vector<double>.One / (Vector.Create(alpha) + shift - Vector.LoadUnsafe(ref _carry[i]));
             Vector<double> carry = square * inverse, term = Vector.LoadUnsafe(ref _residual[i]) * inverse;
             carry.StoreUnsafe(ref _carry[i]);
             (Vector.LoadUnsafe(ref _gauss[i]) + term).StoreUnsafe(ref _gauss[i]);
@@ -96,27 +96,37 @@ internal unsafe struct ResolventQuadrature
             (Vector.Create(_node) + shift + (carry * inverseBelow * Vector.LoadUnsafe(ref _radauPivot[i]))).StoreUnsafe(ref _radauPivot[i]);
         }
 
+        _christoffelSum += 1 / _residual[0];
         return true;
+    }
+
+    /// <summary>A bound on the vector's share along the eigenvalues up to a small positive edge.</summary>
+    /// <remarks>It is 1 / Σ pₖ(edge)². The roots of pₖ are Ritz values, so it falls from 0 to there by at most edge · tr T⁻¹ of itself.</remarks>
+    public readonly double ShareBelow(double edge)
+    {
+        double left = 1 - (edge * _inverseTrace);
+        return left > 0 ? 1 / (left * left * _christoffelSum) : 1;
     }
 
     /// <summary>Gauss's value; how far truncation may leave it off, downwards for the logarithm and upwards for the inverse; and rounding either way.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public readonly (double Value, double Truncation, double Rounding) Read(ReadOnlySpan<double> shifts, bool logarithm)
+    public readonly (double Value, double Truncation, double Rounding) Read(bool logarithm)
     {
         if (!logarithm)
         {
             return (_gauss[0], _residual[0] / _radauPivot[0], 2 * Perturbation * _solutionSquared);
         }
 
-        double value = 0, truncation = 0;
-        for (int i = 0; i < ShiftCount; i++)
+        Vector<double> value = Vector<double>.Zero, truncation = Vector<double>.Zero;
+        for (int i = 0; i < ShiftCount; i += Vector<double>.Count)
         {
-            double weight = Weight(shifts, i);
-            value += weight * ((1 / (1 + shifts[i])) - _gauss[i]);
-            truncation += weight * _residual[i] / _radauPivot[i];
+            Vector<double> weight = Vector.LoadUnsafe(in Weights[i]);
+            Vector<double> atOne = Vector<double>.One / (Vector<double>.One + Vector.LoadUnsafe(in Shifts[i]));
+            value += weight * (atOne - Vector.LoadUnsafe(in _gauss[i]));
+            truncation += weight * Vector.LoadUnsafe(in _residual[i]) / Vector.LoadUnsafe(in _radauPivot[i]);
         }
 
         // The last term covers the trapezoid rule and its ends.
-        return (value, truncation, (Perturbation * _gauss[0]) + (2e-11 * (1 + _norm)));
+        return (Vector.Sum(value), Vector.Sum(truncation), (Perturbation * _gauss[0]) + (2e-11 * (1 + _norm)));
     }
 }

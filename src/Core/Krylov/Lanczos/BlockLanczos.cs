@@ -161,7 +161,7 @@ internal ref struct BlockLanczos<T>
         }
 
         Steps++;
-        _matrix.Work += StepWork(width);
+        _matrix.History.Work += StepWork(width);
         Span2D<T> next = _previous;
         _previous = Current;
         Current = next;

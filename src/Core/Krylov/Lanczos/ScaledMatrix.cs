@@ -8,7 +8,7 @@ internal readonly ref struct ScaledMatrix<T>
     private const double FloorClearance = 40;
     private const double FloorShare = 0.9;
 
-    private readonly ref double _work;
+    private readonly ref LanczosHistory _history;
 
     /// <summary>Picks P, and refuses a matrix that is not symmetric or is plainly not the definite one it should be.</summary>
     /// <param name="a">The matrix.</param>
@@ -17,8 +17,8 @@ internal readonly ref struct ScaledMatrix<T>
     public ScaledMatrix(OperatorRef<T> a, bool definite, scoped ref Workspace<T> workspace)
     {
         A = a;
-        _work = ref workspace.Take<double>(1)[0];
-        _work = 0;
+        _history = ref workspace.Take<LanczosHistory>(1)[0];
+        _history = default;
 
         // Symmetry is tested even when the diagonal has already failed, as it is the more basic fault.
         Preconditioner<T> diagonal = default;
@@ -54,15 +54,14 @@ internal readonly ref struct ScaledMatrix<T>
     /// <summary>Its structure makes it so.</summary>
     public bool IsSemidefinite { get; }
 
-    /// <summary>What all Lanczos runs on it have cost so far; see <see cref="BlockLanczos{T}.StepWork"/>.</summary>
-    public ref double Work => ref _work;
+    public ref LanczosHistory History => ref _history;
 
     /// <summary>A's eigenvalues over M's if P is a multiple of I, and otherwise 1.</summary>
     public double Unit => Preconditioner.IsScalar && A.Rows > 0 ? Preconditioner.Norm : 1;
 
     /// <summary>The scratch for P, and then for the test or for the <paramref name="later"/> elements that follow it.</summary>
     public static long GetScratchLength(OperatorRef<T> a, long later) => checked(
-        Scratch<T>.Doubles(1)
+        Scratch<T>.Of<LanczosHistory>(1)
         + Preconditioner<T>.GetScratchLength(a.Rows)
         + Math.Max(later, SymmetryTest<T>.GetScratchLength(a)));
 

@@ -38,7 +38,7 @@ internal sealed class UnitVectorsRoute<T> : ExactRoute<T>
         {
             Span2D<T> units = room.Narrow(Math.Min(room.Width, size - first));
             Elementwise.SetUnitVectors(units, first);
-            oracle.Forms(units, forms, sampled: false, workspace);
+            oracle.Forms(units, forms, FormVectors.Terms, workspace);
             for (int i = 0; i < totals.Length; i++)
             {
                 totals[i].Add(oracle.Tallies[i].Sum(forms.Slice(i * units.Width, units.Width)));
