@@ -48,7 +48,7 @@ internal readonly struct LaneProduct(MatrixFunction f, SpectrumEnds ends)
         }
     }
 
-    private static bool NeedsEigenvalues(in MatrixFunction f) =>
+    public static bool NeedsEigenvalues(in MatrixFunction f) =>
         f.Kind != FunctionKind.Exp && !(f.IsOneSided && Math.Abs(f.Exponent) <= ResolventColumn.MaxExponent);
 
     private static double Length(Span<double> column) => Reductions.Norm<double>(column.AsBlock(1, column.Length));

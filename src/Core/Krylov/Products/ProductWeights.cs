@@ -7,6 +7,10 @@ internal readonly ref struct ProductWeights<T> : ILanczosIntegrand<T>
     // A product below this share of a typical one needs no digits of its own.
     private const double ShortProduct = 1e-3;
 
+    // Each row of T costs a look about what this many elements of a block cost the steps of both runs.
+    private const double LookElements = 500;
+    private const int LeastLookSteps = 3;
+
     private readonly MatrixFunction _f;
     private readonly SpectrumEnds _ends;
     private readonly double _tolerance;
@@ -46,7 +50,13 @@ internal readonly ref struct ProductWeights<T> : ILanczosIntegrand<T>
 
     public void Add(scoped in BlockLanczos<T> lanczos) => Record.Add(lanczos);
 
-    public int NextLook(int step) => LanczosProcess.NextDearLook(step);
+    /// <summary>Balances the time of the looks against that of the steps taken too many.</summary>
+    public int NextLook(int step)
+    {
+        double share = Math.Sqrt(LookElements / ((double)_size * _lanes.Length));
+        int balanced = (int)Math.Min(step + LeastLookSteps + (share * step), int.MaxValue);
+        return Math.Min(LanczosProcess.NextDearLook(step), LaneProduct.NeedsEigenvalues(_f) ? int.MaxValue : balanced);
+    }
 
     /// <summary>Measures the lanes: all of them at the last step, and otherwise up to the first that must go on.</summary>
     public bool Look(scoped in BlockLanczos<T> lanczos, bool isLast, scoped Workspace<T> workspace)
