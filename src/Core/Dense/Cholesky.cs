@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 
 namespace RandSimd;
 
@@ -6,6 +7,71 @@ namespace RandSimd;
 internal static class Cholesky
 {
     private const int BlockSize = 48;
+
+    /// <summary>Replaces the first k rows of a symmetric matrix, k × m with m ≥ k, by those rows of R.</summary>
+    /// <returns>−1, or the first row whose pivot is not positive and finite.</returns>
+    /// <remarks>Entries below the diagonal do not matter, and may be overwritten.</remarks>
+    public static int FactorRows<T>(Span2D<T> rows, WorkerPool? pool)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        int count = rows.Height;
+        if (count <= Substitution.MaxRows)
+        {
+            Span2D<T> corner = rows.ColumnRange(0, count);
+            int failedInCorner = FactorCorner(corner);
+            if (failedInCorner < 0)
+            {
+                Substitution.Solve<T>(corner, rows.ColumnRange(count, rows.Width - count), transposed: true, pool);
+            }
+
+            return failedInCorner;
+        }
+
+        int top = Substitution.Split(count);
+        int failed = FactorRows(rows.RowRange(0, top), pool);
+        if (failed >= 0)
+        {
+            return failed;
+        }
+
+        Span2D<T> rest = rows.Part(top, top, count - top, rows.Width - top);
+        SymmetricProduct.SubtractUpper<T>(rows.Part(0, top, top, rest.Width), rest, pool);
+        failed = FactorRows(rest, pool);
+        return failed < 0 ? failed : top + failed;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static int FactorCorner<T>(Span2D<T> a)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        for (int i = 0; i < a.Height; i++)
+        {
+            Span<T> row = a.GetRowSpan(i);
+            if (!(row[i] > T.Zero && T.IsFinite(row[i])))
+            {
+                return i;
+            }
+
+            row[i] = T.Sqrt(row[i]);
+            T reciprocal = T.One / row[i];
+            for (int j = i + 1; j < row.Length; j++)
+            {
+                row[j] *= reciprocal;
+            }
+
+            for (int k = i + 1; k < row.Length; k++)
+            {
+                Span<T> below = a.GetRowSpan(k);
+                T factor = -row[k];
+                for (int j = k; j < row.Length; j++)
+                {
+                    below[j] = T.MultiplyAddEstimate(factor, row[j], below[j]);
+                }
+            }
+        }
+
+        return -1;
+    }
 
     /// <summary>Replaces A, of which the upper triangle is read, by R. False if a pivot is not above its floor.</summary>
     /// <param name="a">The matrix.</param>

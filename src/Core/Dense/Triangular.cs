@@ -7,6 +7,34 @@ internal static class Triangular
 {
     public const int BlockSize = 48;
 
+    /// <summary>Replaces X by R⁻¹X, or by R⁻ᵀX if <paramref name="transposed"/>. Only the upper triangle of R is read.</summary>
+    public static void Solve<T>(ReadOnlySpan2D<T> r, Span2D<T> x, bool transposed, WorkerPool? pool)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        if (r.Height <= Substitution.MaxRows)
+        {
+            Substitution.Solve(r, x, transposed, pool);
+            return;
+        }
+
+        // With R = [R₁ S; 0 R₂], nearly all of the work is the product with S.
+        int top = Substitution.Split(r.Height), bottom = r.Height - top;
+        ReadOnlySpan2D<T> r1 = r.Part(0, 0, top, top), s = r.Part(0, top, top, bottom), r2 = r.Part(top, top, bottom, bottom);
+        Span2D<T> x1 = x.RowRange(0, top), x2 = x.RowRange(top, bottom);
+        if (transposed)
+        {
+            Solve(r1, x1, transposed, pool);
+            DenseProduct.MultiplyTransposed<T>(s, x1, x2, pool, -T.One, accumulate: true);
+            Solve(r2, x2, transposed, pool);
+        }
+        else
+        {
+            Solve(r2, x2, transposed, pool);
+            DenseProduct.Multiply<T>(s, x2, x1, pool, -T.One, accumulate: true);
+            Solve(r1, x1, transposed, pool);
+        }
+    }
+
     /// <summary>Replaces a large R, whose lower triangle is zero, by its inverse. The strip is scratch of BlockSize rows.</summary>
     public static void InvertUpper(Span2D<double> r, Span2D<double> strip, WorkerPool? pool)
     {

@@ -13,6 +13,7 @@ internal readonly unsafe struct KernelSet<T>(
     delegate*<in DensePanel<T>, void> dense,
     delegate*<in DensePanel<T>, void> denseTransposed,
     delegate*<in DensePanel<T>, void> dot,
+    delegate*<in DensePanel<T>, void> substitute,
     delegate*<in SparsePanel<T>, void> csr,
     delegate*<in SparsePanel<T>, void> csrTransposed,
     delegate*<in SparsePanel<T>, void> pattern,
@@ -43,6 +44,9 @@ internal readonly unsafe struct KernelSet<T>(
 
     /// <summary>A times one contiguous vector.</summary>
     public void Dot(in DensePanel<T> panel) => dot(panel);
+
+    /// <summary>Forward substitution in Y, which may have any width. <see cref="Substitution"/> prepares A.</summary>
+    public void Substitute(in DensePanel<T> panel) => substitute(panel);
 
     /// <summary>Overwrites Y, or adds to it if <paramref name="transposed"/>. Null values are all 1.</summary>
     public void Sparse(in SparsePanel<T> panel, bool transposed) =>
