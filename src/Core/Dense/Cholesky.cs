@@ -1,12 +1,76 @@
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 
 namespace RandSimd;
 
 /// <summary>A = RᵀR for a symmetric positive definite matrix.</summary>
+/// <remarks>
+/// With the first rows [R₁ S] known, the rest is the factor of A₂ − SᵀS (Golub and Van Loan, section 4.2). A large matrix
+/// goes by panels of rows, and a panel by halves, so that nearly all of the work is in that product.
+/// </remarks>
 internal static class Cholesky
 {
-    private const int BlockSize = 48;
+    // What copying and the panels add to the n³/6 multiply-adds, for each entry, as measured.
+    private const double WorkPerEntry = 60;
+
+    /// <summary>The time of factoring, in the units of <see cref="OperatorFacts.Work"/>.</summary>
+    public static double Work(double size) => ((size / 6) + WorkPerEntry) * size * size;
+
+    /// <summary>Replaces A, of which the upper triangle is read, by R. False if a pivot is not above its floor.</summary>
+    /// <param name="a">The matrix.</param>
+    /// <param name="pivotFloor">The share of its diagonal entry that a pivot must exceed.</param>
+    /// <param name="pool">Threads for large matrices.</param>
+    public static bool TryFactor(Span2D<double> a, double pivotFloor = 0, WorkerPool? pool = null)
+    {
+        if (!TryFactor(a, new Workspace<double> { Pool = pool }))
+        {
+            return false;
+        }
+
+        // A's diagonal entry is the squared length of R's column, and the pivot is the square of that column's end.
+        for (int i = 0; i < a.Height && pivotFloor > 0; i++)
+        {
+            if (!(a[i, i] > Math.Sqrt(pivotFloor) * Reductions.Norm<double>(a.Part(0, i, i + 1, 1))))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    /// <summary>Likewise, with the workspace's threads, cancellation and progress. It takes no scratch.</summary>
+    public static bool TryFactor<T>(Span2D<double> a, in Workspace<T> workspace)
+        where T : unmanaged, IFloatingPointIeee754<T> => Factor(a, workspace) < 0;
+
+    /// <summary>Replaces A, of which the upper triangle is read, by R, with zeros below the diagonal.</summary>
+    /// <returns>−1, or the first row whose pivot is not positive and finite.</returns>
+    public static int Factor<TEntry, T>(Span2D<TEntry> a, in Workspace<T> workspace)
+        where TEntry : unmanaged, IFloatingPointIeee754<TEntry>
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        int size = a.Height;
+        for (int first = 0; first < size; first += PackedProduct.Depth)
+        {
+            workspace.CancellationToken.ThrowIfCancellationRequested();
+            int count = Math.Min(PackedProduct.Depth, size - first), end = first + count, left = size - end;
+            int failed = FactorRows(a.Part(first, first, count, size - first), workspace.Pool);
+            if (failed >= 0)
+            {
+                return first + failed;
+            }
+
+            for (int i = first; i < end; i++)
+            {
+                a.GetRowSpan(i)[..i].Clear();
+            }
+
+            SymmetricProduct.SubtractUpper<TEntry>(
+                a.Part(first, end, count, left), a.Part(end, end, left, left), workspace.Pool, workspace.CancellationToken);
+            workspace.Progress?.Report(1 - Math.Pow((double)left / size, 3));
+        }
+
+        return -1;
+    }
 
     /// <summary>Replaces the first k rows of a symmetric matrix, k × m with m ≥ k, by those rows of R.</summary>
     /// <returns>−1, or the first row whose pivot is not positive and finite.</returns>
@@ -71,42 +135,5 @@ internal static class Cholesky
         }
 
         return -1;
-    }
-
-    /// <summary>Replaces A, of which the upper triangle is read, by R. False if a pivot is not above its floor.</summary>
-    /// <param name="a">The matrix.</param>
-    /// <param name="pivotFloor">The share of its diagonal entry that a pivot must exceed.</param>
-    /// <param name="pool">Threads for large matrices.</param>
-    public static bool TryFactor(Span2D<double> a, double pivotFloor = 0, WorkerPool? pool = null)
-    {
-        int size = a.Height;
-        Span<double> floors = stackalloc double[BlockSize];
-        for (int first = 0; first < size; first += BlockSize)
-        {
-            int count = Math.Min(BlockSize, size - first);
-            for (int i = 0; i < count; i++)
-            {
-                floors[i] = pivotFloor * a[first + i, first + i];
-            }
-
-            // One product brings in all the rows above, which is nearly all of the work.
-            DenseProduct.MultiplyTransposed<double>(
-                a.Part(0, first, first, count), a.Part(0, first, first, size - first), a.Part(first, first, count, size - first), pool, -1, accumulate: true);
-            for (int i = first; i < first + count; i++)
-            {
-                DenseProduct.MultiplyTransposed<double>(
-                    a.Part(first, i, i - first, 1), a.Part(first, i, i - first, size - i), a.Part(i, i, 1, size - i), pool: null, -1, accumulate: true);
-                Span<double> row = a.GetRowSpan(i);
-                if (!(row[i] > Math.Max(floors[i - first], 0) && double.IsFinite(row[i])))
-                {
-                    return false;
-                }
-
-                TensorPrimitives.Divide(row[i..], Math.Sqrt(row[i]), row[i..]);
-                row[..i].Clear();
-            }
-        }
-
-        return true;
     }
 }
