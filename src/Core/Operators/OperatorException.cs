@@ -24,6 +24,16 @@ public sealed class OperatorException(OperatorFault fault, string message) : Ari
     /// <summary>What was found.</summary>
     public OperatorFault Fault { get; } = fault;
 
+    /// <summary>The row, from 0, at which a factorization found the fault; otherwise <see langword="null"/>.</summary>
+    public int? Row { get; internal init; }
+
+    internal static OperatorException NotPositiveDefinite(int row)
+    {
+        string message = FormattableString.Invariant($"The pivot of row {row} is not above 0: ")
+            + "the matrix is not positive definite, or too near singular for this precision to tell.";
+        return new(OperatorFault.NotPositiveDefinite, message) { Row = row };
+    }
+
     internal static OperatorException NotPositiveDefinite() =>
         new(OperatorFault.NotPositiveDefinite, "The matrix is not positive definite, or too near singular for this precision to tell.");
 
