@@ -23,6 +23,10 @@ internal static unsafe class SparseProduct
         WorkerPool.Run(pool, Parts(a, x.Width, pool, limit), new Job<T>(a, x, output, transposed: true));
     }
 
+    /// <summary>output += Aᵀ · X, on this thread.</summary>
+    public static void AddTransposed<T>(CsrEntries<T> a, ReadOnlySpan2D<T> x, Span2D<T> output)
+        where T : unmanaged, IFloatingPointIeee754<T> => new Job<T>(a, x, output, transposed: true).Run(0, 1);
+
     private static int Parts<T>(CsrEntries<T> a, int width, WorkerPool? pool, int limit)
         where T : INumberBase<T> => WorkerPool.PartsFor(pool, 4.0 * ((long)a.Indices.Length + a.Offsets.Length) * Math.Max(width, 4), limit);
 

@@ -34,7 +34,8 @@ public static class MatrixProducts
         where TRight : ILinearOperator<T>, allows ref struct => Sample(ViewOf<T, TLeft>(a, nameof(a)), ViewOf<T, TRight>(b, nameof(b)), output, options, workspace);
 
     /// <summary>Sets C to AB: the exact baseline.</summary>
-    /// <remarks>For dense factors it takes one multiply-add for each term of each entry.</remarks>
+    /// <remarks>For dense factors it takes one multiply-add for each term of each entry. A sparse factor takes one for each of its
+    /// stored entries and each row or column that the other factor gives C.</remarks>
     /// <param name="a">A dense or CSR matrix, or the transpose of one.</param>
     /// <param name="b">Likewise, with a row for each column of A.</param>
     /// <param name="output">Receives C.</param>

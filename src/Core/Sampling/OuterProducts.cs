@@ -11,18 +11,31 @@ internal static class OuterProducts<T>
 
     public static long GetScratchLength(StoredView<T> a, StoredView<T> b, int terms)
     {
+        if (Scatters(a, b))
+        {
+            return 0;
+        }
+
         int depth = Math.Min(Chunk, terms);
-        return Scatters(a, b) ? 0 : checked(Scratch<T>.Block(a.Rows, depth) + Scratch<T>.Block(depth, b.Columns) + Math.Max(a.ScratchLength, b.Transposed.ScratchLength));
+        long gathering = Math.Max(a.ScratchLength, b.Transposed.ScratchLength);
+        long copies = checked(Scratch<T>.Block(a.Rows, depth) + Scratch<T>.Block(depth, b.Columns) + gathering);
+        return Math.Max(copies, SparseFactorProduct<T>.GetScratchLength(a, b));
     }
 
     public static void Sum(StoredView<T> a, StoredView<T> b, ReadOnlySpan<double> factors, int terms, Span2D<T> c, Workspace<T> workspace)
     {
-        c.Clear();
         if (c.IsEmpty)
         {
             return;
         }
 
+        if (!Scatters(a, b) && SparseFactorProduct<T>.Pays(a, b, factors, terms))
+        {
+            SparseFactorProduct<T>.Sum(a, b, factors, c, workspace);
+            return;
+        }
+
+        c.Clear();
         if (Scatters(a, b))
         {
             Scatter(a, b, factors, c, workspace.CancellationToken);
