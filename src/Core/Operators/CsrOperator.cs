@@ -62,7 +62,11 @@ public readonly ref struct CsrOperator<T> : ITransposableOperator<T>
         }
 
         double work = WorkPerEntry * ((double)entries.Indices.Length + entries.Offsets.Length);
-        return new OperatorFacts(HasEntries: true, work) { IsSymmetric = op.IsSymmetric };
+        return new OperatorFacts(HasEntries: true, work)
+        {
+            IsSymmetric = op.IsSymmetric,
+            SparseEntries = entries.Indices.Length,
+        };
     }
 
     static unsafe StoredView<T> ILinearOperator<T>.View(void* self)

@@ -41,6 +41,10 @@ public readonly ref struct DiagonalOperator<T> : ITransposableOperator<T>
             sum.Add(i, i, entries[i]);
         }
 
-        return new OperatorFacts(HasEntries: true, entries.Length) { IsSymmetric = true };
+        return new OperatorFacts(HasEntries: true, entries.Length)
+        {
+            IsSymmetric = true,
+            SparseEntries = entries.Length,
+        };
     }
 }

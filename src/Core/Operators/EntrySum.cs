@@ -1,8 +1,8 @@
 namespace RandSimd;
 
 /// <summary>
-/// Collects a weighted sum of operators' diagonals, of all their entries, or of their <see cref="EntryGraph"/>, so that
-/// nested combinators need no scratch for theirs. The default collects nothing.
+/// Collects a weighted sum of operators' diagonals, or of all their entries: in a block, an <see cref="EntryGraph"/> or
+/// a <see cref="SparseSink"/>. So nested combinators need no scratch for theirs. The default collects nothing.
 /// </summary>
 internal readonly ref struct EntrySum<T>
     where T : unmanaged, IFloatingPointIeee754<T>
@@ -10,6 +10,7 @@ internal readonly ref struct EntrySum<T>
     private readonly Span<T> _diagonal;
     private readonly Span2D<double> _all;
     private readonly EntryGraph _graph;
+    private readonly SparseSink _sparse;
 
     public EntrySum(Span<T> diagonal)
     {
@@ -29,10 +30,19 @@ internal readonly ref struct EntrySum<T>
         Weight = T.One;
     }
 
-    /// <summary>How many entries of the diagonal are wanted, with or without the rest.</summary>
-    public int DiagonalLength => Math.Min(_all.Height, _all.Width) + _diagonal.Length + _graph.Rows.Length;
+    public EntrySum(SparseSink sparse)
+    {
+        _sparse = sparse;
+        Weight = T.One;
+    }
 
-    public bool WantsAll => !_all.IsEmpty || WantsGraph;
+    /// <summary>How many entries of the diagonal are wanted, with or without the rest.</summary>
+    public int DiagonalLength =>
+        Math.Min(_all.Height, _all.Width) + _diagonal.Length + _graph.Rows.Length + _sparse.Size;
+
+    public bool WantsAll => !_all.IsEmpty || WantsGraph || WantsSparse;
+
+    private bool WantsSparse => _sparse.Size > 0;
 
     private bool WantsGraph => !_graph.Rows.IsEmpty;
 
@@ -50,6 +60,10 @@ internal readonly ref struct EntrySum<T>
         {
             _graph.Add(row, column, Weight.ToDouble() * entry.ToDouble());
         }
+        else if (WantsSparse)
+        {
+            AddRow(row, new ReadOnlySpan<int>(in column), new ReadOnlySpan<T>(in entry));
+        }
         else if (WantsAll)
         {
             (IsTransposed ? ref _all[column, row] : ref _all[row, column]) += Weight.ToDouble() * entry.ToDouble();
@@ -66,6 +80,12 @@ internal readonly ref struct EntrySum<T>
         if (WantsGraph)
         {
             _graph.AddRow(row, columns, values, Weight.ToDouble());
+            return;
+        }
+
+        if (WantsSparse)
+        {
+            _sparse.AddRow(row, columns, values, Weight.ToDouble(), IsTransposed);
             return;
         }
 

@@ -146,6 +146,9 @@ internal readonly unsafe struct OperatorRef<T> : ILinearOperator<T>
     /// <summary>Likewise, adds every entry to a graph.</summary>
     public void AddEntriesTo(EntryGraph graph) => Inspect(new EntrySum<T>(graph));
 
+    /// <summary>Hands over every entry of an operator that has <see cref="OperatorFacts.SparseEntries"/>.</summary>
+    public void AddEntriesTo(SparseSink sink) => Inspect(new EntrySum<T>(sink));
+
     static OperatorFacts ILinearOperator<T>.Inspect(ref byte self, EntrySum<T> sum)
     {
         OperatorRef<T> op = OperatorFacts.Self<OperatorRef<T>>(ref self);

@@ -107,7 +107,11 @@ public readonly ref struct PolynomialOperator<T, TOp> : ITransposableOperator<T>
 
         if (op._degree == 0)
         {
-            return new OperatorFacts(HasEntries: true, op.Rows, op.Coefficient(0).ToDouble()) { IsSymmetric = true };
+            return new OperatorFacts(HasEntries: true, op.Rows, op.Coefficient(0).ToDouble())
+            {
+                IsSymmetric = true,
+                SparseEntries = op.Rows,
+            };
         }
 
         OperatorFacts inner = op._a.Inspect(op._degree == 1 ? sum.Times(op.Coefficient(1)) : default);
@@ -115,6 +119,7 @@ public readonly ref struct PolynomialOperator<T, TOp> : ITransposableOperator<T>
         {
             HasEntries = inner.HasEntries && op._degree == 1,
             HasDiagonal = inner.HasDiagonal && op._degree == 1,
+            SparseEntries = op._degree == 1 ? inner.SparseEntries + op.Rows : null,
             Work = op._degree * inner.Work,
             Floor = op.FloorFrom(inner.Floor),
         };

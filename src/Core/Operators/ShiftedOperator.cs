@@ -54,7 +54,7 @@ public readonly ref struct ShiftedOperator<T, TOp> : ITransposableOperator<T>
         ShiftedOperator<T, TOp> op = OperatorFacts.Self<ShiftedOperator<T, TOp>>(ref self);
         sum.AddToDiagonal(op._shift);
         OperatorFacts facts = op._a.Inspect(sum);
-        return facts with { Floor = facts.Floor + op._shift.ToDouble() };
+        return facts with { Floor = facts.Floor + op._shift.ToDouble(), SparseEntries = facts.SparseEntries + op.Rows };
     }
 
     static FunctionOf<T>? ILinearOperator<T>.FindFunction(ref byte self)

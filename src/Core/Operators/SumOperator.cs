@@ -66,6 +66,7 @@ public readonly ref struct SumOperator<T, TLeft, TRight> : ITransposableOperator
         {
             HasDiagonal = left.HasDiagonal && right.HasDiagonal,
             IsSymmetric = left.IsSymmetric && right.IsSymmetric,
+            SparseEntries = left.SparseEntries + right.SparseEntries,
             LacksTranspose = left.LacksTranspose || right.LacksTranspose,
         };
     }
