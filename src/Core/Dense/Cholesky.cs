@@ -9,6 +9,9 @@ namespace RandSimd;
 /// </remarks>
 internal static class Cholesky
 {
+    /// <summary>The largest n for which an array holds n² entries.</summary>
+    public const int MaxSize = 46_340;
+
     // What copying and the panels add to the n³/6 multiply-adds, for each entry, as measured.
     private const double WorkPerEntry = 60;
 
@@ -70,6 +73,14 @@ internal static class Cholesky
         }
 
         return -1;
+    }
+
+    /// <summary>Replaces X by A⁻¹X = R⁻¹R⁻ᵀX.</summary>
+    public static void Solve<T>(ReadOnlySpan2D<T> r, Span2D<T> x, WorkerPool? pool, CancellationToken cancellation)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        Triangular.Solve(r, x, transposed: true, pool, cancellation);
+        Triangular.Solve(r, x, transposed: false, pool, cancellation);
     }
 
     /// <summary>Replaces the first k rows of a symmetric matrix, k × m with m ≥ k, by those rows of R.</summary>

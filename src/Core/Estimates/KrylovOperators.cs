@@ -14,6 +14,7 @@ public static class KrylovOperators
         where TOp : ILinearOperator<T>, allows ref struct => new(a, function, options);
 
     /// <summary>A⁻¹, by conjugate gradients or MINRES on a whole block at once. A known positive diagonal preconditions it, unless another preconditioner is given.</summary>
+    /// <remarks>By default, each product turns to a Cholesky factorization where that is faster or the iteration fails.</remarks>
     /// <param name="a">A symmetric operator; positive definite, unless the method is MINRES.</param>
     /// <param name="options">The method, and when to stop.</param>
     [ForEachPrecision]

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 
 namespace RandSimd;
@@ -37,6 +38,23 @@ internal static class Elementwise
                     target.DangerousGetReferenceAt(column, row) = TTo.CreateTruncating(source.DangerousGetReferenceAt(row, column));
                 }
             }
+        }
+    }
+
+    /// <summary>Copies a block into one of the same shape and any precision.</summary>
+    public static void Convert<TFrom, TTo>(ReadOnlySpan2D<TFrom> source, Span2D<TTo> target)
+        where TFrom : INumberBase<TFrom>
+        where TTo : INumberBase<TTo>
+    {
+        if (source.TryGetSpan(out ReadOnlySpan<TFrom> from) && target.TryGetSpan(out Span<TTo> to))
+        {
+            TensorPrimitives.ConvertTruncating(from, to);
+            return;
+        }
+
+        for (int i = 0; i < source.Height; i++)
+        {
+            TensorPrimitives.ConvertTruncating(source.GetRowSpan(i), target.GetRowSpan(i));
         }
     }
 

@@ -6,9 +6,10 @@ namespace RandSimd;
 /// <remarks>
 /// Each column has its own recurrence, and all of them share one block product a step. A recurrence's residual goes on
 /// falling after the true one has stopped: near ε·κ in conjugate gradients, but near ε·κ² in MINRES. So a column that
-/// ends too high is refined: y += A⁻¹(x − Ay), by the same method.
+/// ends too high is refined: y += A⁻¹(x − Ay), by the same method. Once <see cref="SolveHedge{T}"/> has made a
+/// factor, that is the method.
 /// </remarks>
-internal readonly ref struct BlockSolver<T>
+internal readonly ref partial struct BlockSolver<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private const int MaxWidth = LanczosSettings.MaxWidth;
@@ -16,11 +17,11 @@ internal readonly ref struct BlockSolver<T>
     // The right-hand sides, the residuals, the solutions, and the refined solutions on trial.
     private const int OwnBlocks = 4;
 
+    // The iteration's scratch may be too long for a span, so it is counted in rows of this length.
+    private const int PageLength = 256;
+
     // A true residual counts as within the tolerance up to this factor, since the recurrence stops just below it.
     private const double Slack = 2;
-
-    // A round of refinement costs about as much as the solve, so one that gains less than this factor is the last.
-    private const double LeastGain = 2;
 
     private readonly ScaledMatrix<T> _matrix;
     private readonly OperatorRef<T>? _preconditioner;
@@ -48,13 +49,14 @@ internal readonly ref struct BlockSolver<T>
     /// <summary>The largest residual that is accepted where rounding allows no less.</summary>
     private double Acceptable => Math.Max(Slack * Tolerance, Math.Cbrt(Precision.Epsilon<T>()));
 
-    public static long GetScratchLength(OperatorRef<T> a, long preconditionerScratch, SolverOptions options, int width)
+    /// <summary>The scratch of a solve; that of the preconditioner is null if there is none.</summary>
+    public static long GetScratchLength(OperatorRef<T> a, long? preconditionerScratch, SolverOptions options, int width)
     {
         width = Math.Min(width, MaxWidth);
-        int blocks = OwnBlocks;
-        blocks += options.Method == SolverMethod.Minres ? Minres<T>.Blocks : ConjugateGradient<T>.Blocks;
-        return ScaledMatrix<T>.GetScratchLength(
-            a, checked(Scratch<T>.Of<T>(a.Rows) + (blocks * Scratch<T>.Block(a.Rows, width)) + Math.Max(a.GetScratchLength(width), preconditionerScratch)));
+        long pages = IterationPages(a, preconditionerScratch ?? 0, options, width);
+        long iteration = Scratch<T>.Of<T>(a.Rows) + Scratch<T>.Block(pages, PageLength);
+        FactorRoom<T> room = FactorRoom<T>.For(a, preconditionerScratch is not null, options, width);
+        return ScaledMatrix<T>.GetScratchLength(a, checked(iteration + room.Length));
     }
 
     /// <summary>y = A⁻¹x. A strict solve throws where it falls short; any other returns a bound on its relative error.</summary>
@@ -87,11 +89,20 @@ internal readonly ref struct BlockSolver<T>
         }
 
         var solver = new BlockSolver<T>(matrix, preconditioner, inverses, options);
+        int widest = Math.Min(x.Width, MaxWidth);
+
+        // A factorization works in the scratch beyond the iteration's, which goes on if there is no factor.
+        Workspace<T> beyond = workspace;
+        beyond.Take(IterationPages(a, preconditionerScratch: 0, options, widest), PageLength);
+        FactorRoom<T> room = FactorRoom<T>.For(a, preconditioner is not null, options, widest);
+        var hedge = new SolveHedge<T>(new DirectSolver<T>(matrix, room, beyond), a);
         double error = 0;
         for (int first = 0; first < x.Width; first += MaxWidth)
         {
             int width = Math.Min(MaxWidth, x.Width - first);
-            error = Math.Max(error, solver.SolveNarrow(x.ColumnRange(first, width), y.ColumnRange(first, width), isStrict, workspace));
+            hedge.Start(x.Width - first);
+            Span2D<T> solution = y.ColumnRange(first, width);
+            error = Math.Max(error, solver.SolveNarrow(ref hedge, x.ColumnRange(first, width), solution, isStrict, workspace));
         }
 
         return error;
@@ -118,6 +129,14 @@ internal readonly ref struct BlockSolver<T>
                 throw new OperatorException(OperatorFault.NotPositiveDefinite, "The preconditioner is not positive definite.");
             }
         }
+    }
+
+    private static int IterationPages(OperatorRef<T> a, long preconditionerScratch, SolverOptions options, int width)
+    {
+        int blocks = OwnBlocks;
+        blocks += options.Method == SolverMethod.Minres ? Minres<T>.Blocks : ConjugateGradient<T>.Blocks;
+        long products = Math.Max(a.GetScratchLength(width), preconditionerScratch);
+        return checked((int)((((blocks * Scratch<T>.Block(a.Rows, width)) + products) / PageLength) + 1));
     }
 
     private static ScaledMatrix<T> Scale(OperatorRef<T> a, SolverMethod method, scoped ref Workspace<T> workspace)
@@ -155,7 +174,8 @@ internal readonly ref struct BlockSolver<T>
             + $"or so near it that rounding allows no less.{tolerance}{precision}");
     }
 
-    private double SolveNarrow(ReadOnlySpan2D<T> x, Span2D<T> y, bool isStrict, Workspace<T> workspace)
+    private double SolveNarrow(
+        scoped ref SolveHedge<T> hedge, ReadOnlySpan2D<T> x, Span2D<T> y, bool isStrict, Workspace<T> workspace)
     {
         int width = x.Width;
         Span2D<T> unit = workspace.Take(A.Rows, width);
@@ -174,15 +194,19 @@ internal readonly ref struct BlockSolver<T>
         }
 
         ColumnUpdate.Scale<T>(inverses, x, unit, workspace.Pool);
-        unit.CopyTo(residual);
-        int steps = Iterate(residual, solution, workspace);
-        Span<double> norms = stackalloc double[width];
-        FindResidual(unit, solution, residual, norms, workspace);
+        bool hadFactor = hedge.HasFactor;
+        (double left, double limit, int steps) = Attempt(ref hedge, unit, solution, residual, workspace);
+        if (!(left <= limit))
+        {
+            hedge.Insist();
+        }
 
-        // A recurrence that was cut short has not shown that rounding is what holds it up.
-        double limit = steps < MaxSteps ? Acceptable : Tolerance;
-        steps = Refine(unit, solution, residual, norms, steps, workspace);
-        double left = TensorPrimitives.Max<double>(norms);
+        // The factor starts afresh, as the rounding errors of an abandoned iteration would stay in its solution.
+        if (hedge.HasFactor && !hadFactor)
+        {
+            (left, limit, steps) = Attempt(ref hedge, unit, solution, residual, workspace);
+        }
+
         if (isStrict && !(left <= limit))
         {
             throw Unconverged(left, steps, ranOut: steps == MaxSteps);
@@ -196,96 +220,50 @@ internal readonly ref struct BlockSolver<T>
         return (left + inexactness) * Math.Sqrt(A.Rows);
     }
 
-    /// <summary>y ≈ A⁻¹r, which uses r up. Returns the steps taken.</summary>
-    private int Iterate(Span2D<T> r, Span2D<T> y, Workspace<T> workspace)
+    /// <summary>Solves and refines. Returns the largest residual, the largest that is accepted, and the steps.</summary>
+    private (double Left, double Limit, int Steps) Attempt(
+        scoped ref SolveHedge<T> hedge, Span2D<T> x, Span2D<T> y, Span2D<T> r, Workspace<T> workspace)
+    {
+        Span<double> norms = stackalloc double[x.Width];
+        x.CopyTo(r);
+        bool isDirect = hedge.HasFactor;
+        int steps = Iterate(ref hedge, r, y, workspace);
+        if (hedge.HasFactor != isDirect)
+        {
+            return (double.PositiveInfinity, Tolerance, steps);
+        }
+
+        FindResidual(x, y, r, norms, workspace);
+
+        // A recurrence that was cut short has not shown that rounding is what holds it up.
+        double limit = steps < MaxSteps ? Acceptable : Tolerance;
+        steps = Refine(ref hedge, x, y, r, norms, steps, workspace);
+        double left = TensorPrimitives.Max<double>(norms);
+        if (isDirect)
+        {
+            // The matrix is known to be clear of singular, so a backward stable solution is the best there is.
+            FindStableResiduals(y, r, _matrix.Epsilon, norms, workspace.Pool);
+            limit = Math.Max(Acceptable, Math.Min(TensorPrimitives.Max<double>(norms), double.MaxValue));
+        }
+
+        return (left, limit, steps);
+    }
+
+    /// <summary>y ≈ A⁻¹r, which uses r up. Returns the steps taken, of which a solve by the factor is one.</summary>
+    private int Iterate(scoped ref SolveHedge<T> hedge, Span2D<T> r, Span2D<T> y, Workspace<T> workspace)
     {
         y.Clear();
-        return _method == SolverMethod.Minres
-            ? Minres<T>.Run(this, r, y, workspace)
-            : ConjugateGradient<T>.Run(this, r, y, workspace);
-    }
-
-    /// <summary>r = x − Ay, and the lengths of its columns.</summary>
-    private void FindResidual(Span2D<T> x, Span2D<T> y, Span2D<T> r, scoped Span<double> norms, Workspace<T> workspace)
-    {
-        A.Apply(y, r, workspace);
-        Elementwise.Combine(T.One, x, T.NegativeOne, r, workspace.Pool);
-        Reductions.ColumnDots<T>(r, r, norms, workspace.Pool);
-        TensorPrimitives.Sqrt(norms, norms);
-    }
-
-    /// <summary>The relative error that A reports for Ay. It can be far above that for a random vector.</summary>
-    private double FindProductError(Span2D<T> y, Span2D<T> room, Workspace<T> workspace) =>
-        _matrix.Epsilon == Precision.Epsilon<T>() ? 0 : A.ApplyMeasured(y, room, workspace).Relative;
-
-    /// <summary>Refines each column of y while that gains, and makes none worse. Returns the steps in all.</summary>
-    private int Refine(
-        Span2D<T> x, Span2D<T> y, Span2D<T> r, scoped Span<double> norms, int steps, Workspace<T> workspace)
-    {
-        Span2D<T> trial = workspace.Take(y.Height, y.Width);
-        Span<double> trialNorms = stackalloc double[y.Width];
-        Span<bool> open = stackalloc bool[y.Width];
-        open.Fill(true);
-        while (steps < MaxSteps && PlanRound(y, norms, steps, open, trial, workspace) is { } target)
+        if (_method == SolverMethod.Minres)
         {
-            for (int j = 0; j < y.Width; j++)
-            {
-                if (!open[j])
-                {
-                    r.ColumnRange(j, 1).Clear();
-                }
-            }
-
-            // The correction is summed apart from y, so that its steps are not rounded to the size of y.
-            steps += (this with { MaxSteps = MaxSteps - steps, Tolerance = target }).Iterate(r, trial, workspace);
-            Elementwise.Combine(T.One, y, T.One, trial, workspace.Pool);
-            FindResidual(x, trial, r, trialNorms, workspace);
-            for (int j = 0; j < y.Width; j++)
-            {
-                bool better = open[j] && trialNorms[j] < norms[j];
-                open[j] &= LeastGain * trialNorms[j] < norms[j];
-                if (better)
-                {
-                    trial.ColumnRange(j, 1).CopyTo(y.ColumnRange(j, 1));
-                    norms[j] = trialNorms[j];
-                }
-            }
+            return Minres<T>.Run(this, r, y, workspace);
         }
 
-        return steps;
-    }
-
-    /// <summary>Closes the columns that are done, and returns the residual for any others to aim at.</summary>
-    private double? PlanRound(
-        Span2D<T> y,
-        scoped Span<double> norms,
-        int steps,
-        scoped Span<bool> open,
-        Span2D<T> room,
-        Workspace<T> workspace)
-    {
-        if (TensorPrimitives.Max<double>(norms) <= Slack * Tolerance)
+        if (hedge.HasFactor)
         {
-            return null;
+            hedge.Solve(r, y);
+            return 1;
         }
 
-        // The weights stand for the size of A's rows, so rounding y once moves its product by about ε‖Dy‖.
-        Span<double> squares = stackalloc double[y.Width];
-        _matrix.Preconditioner.Multiply(y, room, workspace.Pool);
-        Reductions.ColumnDots<T>(room, room, squares, workspace.Pool);
-        double target = Acceptable / Slack;
-        for (int j = 0; j < y.Width; j++)
-        {
-            // Every step rounds y, and those errors add as a random walk. What would be refused is tried anyway.
-            double rounding = _matrix.Epsilon * Math.Sqrt(squares[j]);
-            double settled = Math.Min(rounding * Math.Sqrt(steps), Acceptable);
-            open[j] &= double.IsFinite(norms[j]) && norms[j] > Math.Max(Slack * Tolerance, settled);
-            if (open[j])
-            {
-                target = Math.Min(target, Math.Max(Tolerance, rounding));
-            }
-        }
-
-        return open.Contains(true) ? target : null;
+        return ConjugateGradient<T>.Run(this, ref hedge, r, y, workspace);
     }
 }

@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+
 namespace RandSimd;
 
 /// <summary>Preconditioned conjugate gradients (Hestenes and Stiefel).</summary>
@@ -7,7 +9,13 @@ internal static class ConjugateGradient<T>
     public const int Blocks = 2;
 
     /// <summary>Moves <paramref name="y"/> until the residual <paramref name="r"/> is small, and returns the steps taken.</summary>
-    public static int Run(scoped BlockSolver<T> solver, Span2D<T> r, Span2D<T> y, Workspace<T> workspace)
+    /// <remarks>It also stops once the hedge has made a factor.</remarks>
+    public static int Run(
+        scoped BlockSolver<T> solver,
+        scoped ref SolveHedge<T> hedge,
+        scoped Span2D<T> r,
+        scoped Span2D<T> y,
+        scoped Workspace<T> workspace)
     {
         int width = r.Width;
         Span2D<T> direction = workspace.Take(r.Height, width), work = workspace.Take(r.Height, width);
@@ -21,6 +29,11 @@ internal static class ConjugateGradient<T>
             Reductions.ColumnDots<T>(r, r, squares, workspace.Pool);
             double limit = solver.Tolerance * solver.Tolerance;
             if (step == solver.MaxSteps || !squares.ContainsAnyExceptInRange(0, limit))
+            {
+                return step;
+            }
+
+            if (hedge.TakesOver(Math.Sqrt(TensorPrimitives.Max<double>(squares)), solver.Tolerance))
             {
                 return step;
             }
@@ -41,7 +54,7 @@ internal static class ConjugateGradient<T>
             }
 
             ColumnUpdate.Run<T>(factors, direction, default, y, workspace.Pool);
-            System.Numerics.Tensors.TensorPrimitives.Negate<T>(factors, factors);
+            TensorPrimitives.Negate<T>(factors, factors);
             ColumnUpdate.Run<T>(factors, work, default, r, workspace.Pool);
         }
     }

@@ -1,6 +1,6 @@
 namespace RandSimd;
 
-/// <summary>A⁻¹ for a symmetric A, by iteration. Made by <see cref="KrylovOperators.Inverse"/>.</summary>
+/// <summary>A⁻¹ for a symmetric A, by iteration or a Cholesky factorization. Made by <see cref="KrylovOperators.Inverse"/>.</summary>
 /// <remarks>
 /// A solve that does not converge throws <see cref="OperatorException"/>; inside an estimator, its residual widens the interval instead.
 /// </remarks>
@@ -47,7 +47,8 @@ public readonly ref struct InverseOperator<T, TOp, TPreconditioner> : ITransposa
     public long GetScratchLength(int width)
     {
         TOp a = _a;
-        return BlockSolver<T>.GetScratchLength(OperatorRef<T>.To(ref a), _preconditioner.GetScratchLength(width), _options, width);
+        long? preconditionerScratch = _hasPreconditioner ? _preconditioner.GetScratchLength(width) : null;
+        return BlockSolver<T>.GetScratchLength(OperatorRef<T>.To(ref a), preconditionerScratch, _options, width);
     }
 
     /// <inheritdoc/>
