@@ -4,6 +4,8 @@ public class SolverTests
 {
     private const int Size = 100;
 
+    private static readonly SolverOptions Iterating = new() { MemoryLimit = 1 };
+
     [Theory]
     [InlineData(SolverMethod.ConjugateGradient, 1)]
     [InlineData(SolverMethod.ConjugateGradient, 1e-100)]
@@ -18,7 +20,7 @@ public class SolverTests
 
         int plain = 0, helped = 0;
         double[] entries = Spectra.Rotated(Size, Eigenvalue);
-        Spectra.Hidden<double>(entries, scale, _ => plain++).Inverse(new() { Method = method }).Apply(x, actual);
+        Spectra.Hidden<double>(entries, scale, _ => plain++).Inverse(Iterating with { Method = method }).Apply(x, actual);
         Assert.InRange(Spectra.RelativeError(expected, actual), 0, 1e-9);
 
         var near = new DenseMatrix<double>(Size, Size, Spectra.Rotated(Size, i => (2 + Math.Sin(i)) / Math.Abs(Eigenvalue(i))));
@@ -84,7 +86,7 @@ public class SolverTests
                 x[i, 2] = T.CreateChecked(Math.Sin(Math.PI * n * (i + 1) / (n + 1)));
             }
 
-            InverseOf(Poisson<T>(n), new() { Method = method }).Apply(x, y);
+            InverseOf(Poisson<T>(n), Iterating with { Method = method }).Apply(x, y);
             for (int i = 0; i < n; i++)
             {
                 Assert.Equal((i + 1.0) * (n - i) / 2, double.CreateChecked(y[i, 0]), error * n * n / 8);
@@ -107,7 +109,7 @@ public class SolverTests
             a.Apply(x, y);
         });
         float[] x = [.. Enumerable.Repeat(0.3f, Length)];
-        counted.Inverse().Apply(x, new float[Length].AsSpan());
+        counted.Inverse(Iterating).Apply(x, new float[Length].AsSpan());
         Assert.InRange(products, Length / 2, Length * 3 / 4);
     }
 
@@ -116,7 +118,7 @@ public class SolverTests
     [InlineData(SolverMethod.Minres)]
     public void AnErrorNamesTheOptionThatCuresIt(SolverMethod method)
     {
-        SolverOptions options = new() { Method = method };
+        SolverOptions options = Iterating with { Method = method };
         Action[] cutShort =
         [
             () => Solve(Poisson<float>(100), options with { MaxSteps = 5 }),
@@ -149,7 +151,8 @@ public class SolverTests
     public void TheReportedErrorCoversTheRealOne(SolverMethod method)
     {
         SolverOptions full = new() { Method = method };
-        SolverOptions[] all = [full, full with { RelativeTolerance = 1e-3 }, full with { MaxSteps = 60 }];
+        SolverOptions[] all =
+            [full, full with { MemoryLimit = 1 }, full with { RelativeTolerance = 1e-3, MemoryLimit = 1 }, full with { MaxSteps = 60 }];
         foreach (SolverOptions options in all)
         {
             foreach (double condition in new[] { 1e2, 1e4, 1e6 })
@@ -202,7 +205,7 @@ public class SolverTests
     }
 
     /// <summary>tridiag(−1, 2, −1), whose solution for a vector of ones is yᵢ = i(n + 1 − i)/2.</summary>
-    private static CsrMatrix<T> Poisson<T>(int n)
+    internal static CsrMatrix<T> Poisson<T>(int n)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         int[] all = [.. Enumerable.Range(0, n)];

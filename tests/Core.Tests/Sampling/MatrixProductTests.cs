@@ -58,6 +58,39 @@ public class MatrixProductTests
         Assert.Equal(expected[8, 12], single[8, 12], 0.01);
     }
 
+    [Theory]
+    [InlineData(false, true)]
+    [InlineData(true, false)]
+    [InlineData(true, true)]
+    public void AFactorWithFewEntriesGivesTheSameProduct(bool sparseA, bool sparseB)
+    {
+        Matrix<double> left = Thin(Matrices.Gaussian(37, 90, 1)), right = Thin(Matrices.Gaussian(90, 41, 2));
+        StoredMatrix<double> a = left.Store<double>(sparseA), at = left.Transpose().Store<double>(sparseA);
+        StoredMatrix<double> b = right.Store<double>(sparseB), bt = right.Transpose().Store<double>(sparseB);
+        var options = new SamplingOptions { Samples = 80 };
+        double[,] sampled = new double[37, 41], c = new double[37, 41];
+        left.Store<double>().EstimateProduct(right.Store<double>(), sampled, options);
+        Check(a, b);
+        Check(at.Transpose(), b);
+        Check(a, bt.Transpose());
+        Check(at.Transpose(), bt.Transpose());
+        Embedding.AssertClean<double, (ProductEstimate, double)>(
+            a.GetProductScratchLength(bt.Transpose(), options),
+            workspace => (a.EstimateProduct(bt.Transpose(), c, options, workspace), Reductions.Norm<double>(c)));
+
+        static Matrix<double> Thin(Matrix<double> full) => full.MapIndexed((i, j, x) => ((3 * i) + j) % 11 == 0 ? x : 0);
+
+        void Check<TLeft, TRight>(TLeft first, TRight second)
+            where TLeft : ILinearOperator<double>, allows ref struct
+            where TRight : ILinearOperator<double>, allows ref struct
+        {
+            first.ComputeProduct(second, c);
+            Assert.InRange(Spectra.RelativeError((left * right).ToArray(), c), 0, 1e-14);
+            first.EstimateProduct(second, c, options);
+            Assert.InRange(Spectra.RelativeError(sampled, c), 0, 1e-14);
+        }
+    }
+
     [Fact]
     public void EdgeCasesAreHandledOrNamed()
     {
