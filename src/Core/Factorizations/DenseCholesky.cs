@@ -39,7 +39,7 @@ public sealed class DenseCholesky<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     // The columns that are solved for at a time: one block of the packed product in double.
-    private const int StripWidth = 128;
+    private const int StripWidth = 256;
 
     private readonly T[] _factor;
     private double _logDeterminant;

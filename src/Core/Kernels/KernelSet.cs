@@ -12,6 +12,7 @@ internal readonly unsafe struct KernelSet<T>(
     int sparseWidth,
     delegate*<in DensePanel<T>, void> dense,
     delegate*<in DensePanel<T>, void> denseTransposed,
+    delegate*<in DensePanel<T>, void> packed,
     delegate*<in DensePanel<T>, void> dot,
     delegate*<in DensePanel<T>, void> substitute,
     delegate*<in SparsePanel<T>, void> csr,
@@ -41,6 +42,9 @@ internal readonly unsafe struct KernelSet<T>(
     public int NextPanel(int remaining, int widest) => remaining <= widest ? remaining : remaining - widest < lanes ? widest - lanes : widest;
 
     public void Dense(in DensePanel<T> panel, bool transposed) => (transposed ? denseTransposed : dense)(panel);
+
+    /// <summary>One whole tile, 6 × <see cref="DenseWidth"/>, of a transposed product whose A and X have no gaps.</summary>
+    public void Packed(in DensePanel<T> panel) => packed(panel);
 
     /// <summary>A times one contiguous vector.</summary>
     public void Dot(in DensePanel<T> panel) => dot(panel);

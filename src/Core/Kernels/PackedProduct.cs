@@ -11,10 +11,10 @@ namespace RandSimd;
 internal static unsafe class PackedProduct
 {
     /// <summary>The terms that one pass over C adds to each entry.</summary>
-    public const int Depth = 192;
+    public const int Depth = 120;
 
-    // A block of B has rows of this length: 192 kB in all, under half of a small second cache.
-    private const int BlockBytes = 1024;
+    // A block of B has rows of this length: 240 kB in all, under half of a small second cache.
+    private const int BlockBytes = 2048;
 
     // The height of the widest register tile at every vector width.
     private const int TileRows = 6;
@@ -225,7 +225,14 @@ internal static unsafe class PackedProduct
                     }
 
                     tile.Y = slab.Y + (row * slab.StrideY) + column;
-                    kernels.Dense(tile, transposed);
+                    if (transposed && tile.Rows == TileRows && tile.Width == kernels.DenseWidth)
+                    {
+                        kernels.Packed(tile);
+                    }
+                    else
+                    {
+                        kernels.Dense(tile, transposed);
+                    }
                 }
             }
         }

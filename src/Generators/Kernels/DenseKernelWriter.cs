@@ -23,6 +23,44 @@ internal sealed class DenseKernelWriter(IndentedWriter writer, KernelTarget targ
         }
     }
 
+    /// <summary>The widest tile once more, for factors that were copied together: its strides are constants.</summary>
+    public void WritePacked()
+    {
+        const int Unrolled = 4;
+        int vectors = target.TileRows.Length, rows = target.TileRows[vectors - 1], width = vectors * target.Lanes;
+        writer.Line();
+        writer.Line(KernelGenerator.Optimized);
+        using IndentedWriter.Scope method = writer.Block($"private static void Packed({Panel})");
+        writer.Line($"const nint row = 0, last = {width - target.Lanes};");
+        writer.Line($"{target.Element}* a = panel.A, x = panel.X, ahead = panel.Y + {width - 1};");
+
+        // A row of Y may start within a cache line, whose rest the tile before this one has fetched.
+        using (writer.Block($"for (int r = 0; Sse.IsSupported && r < {rows}; r++, ahead += panel.StrideY)"))
+        {
+            writer.Lines(target.CacheLines(vectors), line => $"Sse.Prefetch0((byte*)ahead - {64 * line});");
+        }
+
+        WriteZeros(rows, vectors);
+        writer.Line("int depth = panel.Depth;");
+        foreach (int steps in new[] { Unrolled, 1 })
+        {
+            using IndentedWriter.Scope loop = writer.Block(
+                $"for (; depth >= {steps}; depth -= {steps}, a += {steps * rows}, x += {steps * width})");
+            writer.Line($"{target.Vector} entry, {string.Join(", ", Enumerable.Range(0, vectors).Select(v => $"x{v}"))};");
+            for (int k = 0; k < steps; k++)
+            {
+                writer.Lines(vectors, v => $"x{v} = {target.Load($"x + {(k * width) + (v * target.Lanes)}")};");
+                for (int r = 0; r < rows; r++)
+                {
+                    writer.Line($"entry = {target.Broadcast($"a[{(k * rows) + r}]")};");
+                    writer.Lines(vectors, v => $"c{r}{v} = {target.MultiplyAdd("entry", $"x{v}", $"c{r}{v}")};");
+                }
+            }
+        }
+
+        WriteResult(rows, vectors);
+    }
+
     private int[] TileHeights(int vectors) => [target.TileRows[vectors - 1], 4, 2, 1];
 
     private void WriteDispatch()
@@ -62,7 +100,7 @@ internal sealed class DenseKernelWriter(IndentedWriter writer, KernelTarget targ
         }
 
         WriteResultPrefetch(rows, vectors);
-        writer.Lines(rows, r => $"{target.Vector} {string.Join(", ", Enumerable.Range(0, vectors).Select(v => $"c{r}{v} = {target.Zero}"))};");
+        WriteZeros(rows, vectors);
         using (writer.Block($"for (nint k = 0; k < depth; k++, x += strideX{(transposed ? ", a += strideA" : "")})"))
         {
             if (transposed)
@@ -86,6 +124,9 @@ internal sealed class DenseKernelWriter(IndentedWriter writer, KernelTarget targ
 
         WriteResult(rows, vectors);
     }
+
+    private void WriteZeros(int rows, int vectors) =>
+        writer.Lines(rows, r => $"{target.Vector} {string.Join(", ", Enumerable.Range(0, vectors).Select(v => $"c{r}{v} = {target.Zero}"))};");
 
     private void WriteResultPrefetch(int rows, int vectors)
     {

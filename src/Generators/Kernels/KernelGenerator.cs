@@ -34,9 +34,10 @@ public sealed class KernelGenerator : IIncrementalGenerator
         {
             writer.Line($"public static KernelSet<{target.Element}> Set => new(");
             writer.Line($"    lanes: {target.Lanes}, denseWidth: {target.TileRows.Length * target.Lanes}, sparseWidth: {target.SparseVectors * target.Lanes},");
-            writer.Line("    &Dense, &DenseTransposed, &Dot, &Substitute, &Csr, &CsrTransposed, &Pattern, &PatternTransposed);");
+            writer.Line("    &Dense, &DenseTransposed, &Packed, &Dot, &Substitute, &Csr, &CsrTransposed, &Pattern, &PatternTransposed);");
             new DenseKernelWriter(writer, target, transposed: false).Write();
             new DenseKernelWriter(writer, target, transposed: true).Write();
+            new DenseKernelWriter(writer, target, transposed: true).WritePacked();
             new DotKernelWriter(writer, target).Write();
             new SubstitutionKernelWriter(writer, target).Write();
             new SparseKernelWriter(writer, target, hasValues: true).Write();

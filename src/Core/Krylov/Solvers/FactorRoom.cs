@@ -15,7 +15,7 @@ internal readonly record struct FactorRoom<T>(long Length, long SparseLength, bo
 
     // Enough for the fill of meshes in two dimensions, and of small ones in three.
     private const long DoublesPerEntry = 24;
-    private const long LeastDoubles = 4 << 20;
+    private const long LeastDoubles = 16 << 20;
 
     // A block in double, and the two that a sparse solve works in.
     private const int SolveBlocks = 3;

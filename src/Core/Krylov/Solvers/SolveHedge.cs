@@ -19,8 +19,11 @@ internal ref struct SolveHedge<T>(DirectSolver<T> direct, OperatorRef<T> a)
     // Reading the matrix takes about as long as this many more columns.
     private const double ColumnsOfReading = 8;
 
-    // The work of a step for each row and column if the product is as cheap as a stencil.
-    private const double StencilWork = 100;
+    // What a step's passes over its blocks add to those of a product, for each row and column, as measured.
+    private const double PassesWork = 80;
+
+    // The whole work of a step for each row and column, if the product is as cheap as a stencil.
+    private const double StencilWork = 150;
 
     private DirectSolver<T> _direct = direct;
     private int _columns;
@@ -95,7 +98,7 @@ internal ref struct SolveHedge<T>(DirectSolver<T> direct, OperatorRef<T> a)
         const int Width = LanczosSettings.MaxWidth;
         double blocks = Math.Ceiling((double)_columns / Width);
         double products = (_columns + (blocks * ColumnsOfReading)) * Width / (Width + ColumnsOfReading);
-        double stepWork = products * a.ProductWork();
+        double stepWork = (products * a.ProductWork()) + (PassesWork * a.Rows * _columns);
         OperatorFacts facts = a.Facts;
         if (facts.HasEntries && facts.SparseEntries is null)
         {
