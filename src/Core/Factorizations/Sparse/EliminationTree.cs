@@ -46,8 +46,7 @@ internal readonly ref struct EliminationTree
         Span<int> spare = rest.Take<int>(size), otherSpare = rest.Take<int>(size);
 
         Invert(order, positions);
-        FindParents(pattern, order, positions, tree.Parents, spare);
-        workspace.CancellationToken.ThrowIfCancellationRequested();
+        FindParents(pattern, order, positions, tree.Parents, spare, workspace.CancellationToken);
 
         Postorder(tree.Parents, tree.Sizes, ranks, spare, otherSpare);
         Rename(tree.Parents, ranks);
@@ -55,9 +54,8 @@ internal readonly ref struct EliminationTree
         Move(tree.Sizes, ranks, spare);
         Move(order, ranks, spare);
         Invert(order, positions);
-        workspace.CancellationToken.ThrowIfCancellationRequested();
 
-        tree.Count(pattern, order, positions, ranks, spare, otherSpare);
+        tree.Count(pattern, order, positions, ranks, spare, otherSpare, workspace.CancellationToken);
         return tree;
     }
 
@@ -139,10 +137,16 @@ internal readonly ref struct EliminationTree
     /// <summary>Liu (1986): each pivot adopts the roots of the trees that hold its earlier neighbors.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void FindParents(
-        SymmetricPattern pattern, ReadOnlySpan<int> order, ReadOnlySpan<int> positions, Span<int> parents, Span<int> up)
+        SymmetricPattern pattern,
+        ReadOnlySpan<int> order,
+        ReadOnlySpan<int> positions,
+        Span<int> parents,
+        Span<int> up,
+        CancellationToken cancellation)
     {
         for (int pivot = 0; pivot < order.Length; pivot++)
         {
+            cancellation.ThrowIfCancellationRequested();
             parents[pivot] = None;
             up[pivot] = pivot;
             foreach (int neighbor in pattern[order[pivot]])
@@ -176,7 +180,8 @@ internal readonly ref struct EliminationTree
         ReadOnlySpan<int> positions,
         Span<int> lastLeaves,
         Span<int> lastNeighbors,
-        Span<int> up)
+        Span<int> up,
+        CancellationToken cancellation)
     {
         Span<int> counts = Counts;
         counts.Clear();
@@ -185,6 +190,7 @@ internal readonly ref struct EliminationTree
         up.Fill(None);
         for (int pivot = 0; pivot < order.Length; pivot++)
         {
+            cancellation.ThrowIfCancellationRequested();
             int firstDescendant = pivot - Sizes[pivot] + 1;
 
             // A leaf of the whole tree is the only node in its own column.

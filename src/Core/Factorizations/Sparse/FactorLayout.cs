@@ -14,13 +14,13 @@ internal struct FactorLayout
     public double InversionWork;
     public double SolveWork;
 
-    /// <summary>Gives every supernode its places. <paramref name="sides"/> is scratch of one for each.</summary>
+    /// <summary>Gives every supernode its places.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static FactorLayout Plan(Span<Supernode> nodes, Span<bool> sides)
+    public static FactorLayout Plan(Span<Supernode> nodes)
     {
         FactorLayout layout = default;
-        layout.InverseEntries = PlanInversion(nodes, sides);
-        layout.UpdateEntries = PlanUpdates(nodes, sides);
+        layout.InverseEntries = PlanInversion(nodes);
+        layout.UpdateEntries = MeasureUpdates(nodes);
         foreach (ref Supernode node in nodes)
         {
             node.PanelStart = layout.PanelEntries;
@@ -36,47 +36,46 @@ internal struct FactorLayout
         return layout;
     }
 
-    /// <summary>From the roots down, a front lives until its first child has read it. This also picks the sides.</summary>
+    /// <summary>From the roots down, a front lives until its first child has read it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static long PlanInversion(Span<Supernode> nodes, Span<bool> sides)
+    private static long PlanInversion(Span<Supernode> nodes)
     {
         TwoStacks stacks = default;
         for (int s = nodes.Length - 1; s >= 0; s--)
         {
             ref Supernode node = ref nodes[s];
             bool isRoot = node.Parent == EliminationTree.None;
-            sides[s] = !isRoot && !sides[node.Parent];
-            node.InverseStart = stacks.Push(sides[s], Square(node.Width));
+            bool high = !isRoot && !nodes[node.Parent].UsesHighStack;
+            node.InverseStart = stacks.Push(high, node.FrontEntries);
             if (!isRoot && nodes[node.Parent].FirstDescendant == node.FirstDescendant)
             {
-                stacks.Pop(!sides[s], Square(nodes[node.Parent].Width));
+                stacks.Pop(!high, nodes[node.Parent].FrontEntries);
             }
 
             if (node.FirstDescendant == s)
             {
-                stacks.Pop(sides[s], Square(node.Width));
+                stacks.Pop(high, node.FrontEntries);
             }
         }
 
         return stacks.Peak;
     }
 
-    /// <summary>From the leaves up, an update lives until its parent's is made.</summary>
+    /// <summary>What an <see cref="UpdatePlan"/> of one stretch needs: an update lives until its parent's is made.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static long PlanUpdates(Span<Supernode> nodes, ReadOnlySpan<bool> sides)
+    private static long MeasureUpdates(ReadOnlySpan<Supernode> nodes)
     {
-        TwoStacks stacks = default;
+        long alive = 0, peak = 0;
         for (int s = 0; s < nodes.Length; s++)
         {
-            nodes[s].UpdateStart = stacks.Push(sides[s], Square(nodes[s].Border));
+            alive += nodes[s].UpdateEntries;
+            peak = Math.Max(peak, alive);
             for (int child = s - 1; child >= nodes[s].FirstDescendant; child = nodes[child].FirstDescendant - 1)
             {
-                stacks.Pop(sides[child], Square(nodes[child].Border));
+                alive -= nodes[child].UpdateEntries;
             }
         }
 
-        return stacks.Peak;
+        return peak;
     }
-
-    private static long Square(long length) => length * length;
 }

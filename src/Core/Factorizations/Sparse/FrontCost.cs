@@ -8,10 +8,10 @@ namespace RandSimd;
 /// </summary>
 internal static class FrontCost
 {
-    private const double FactorPerFront = 5000;
+    private const double FactorPerFront = 2000;
     private const double FactorPerPivot = 1000;
     private const double FactorPerPanelEntry = 60;
-    private const double FactorPerUpdateEntry = 30;
+    private const double FactorPerUpdateEntry = 18;
 
     private const double InversionPerFront = 8000;
     private const double InversionPerPivot = 1000;

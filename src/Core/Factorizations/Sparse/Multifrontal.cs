@@ -7,102 +7,93 @@ namespace RandSimd;
 /// children's updates. Its pivot rows [F₁₁ F₁₂] become the panel [R₁₁ R₁₂], and F₂₂ − R₁₂ᵀR₁₂ is its own update.
 /// </summary>
 internal readonly ref struct Multifrontal<TValue>(
-    SparseFactor<TValue> factor, ScaledEntries entries, BlockStore<TValue> updates)
+    SparseFactor<TValue> factor, ScaledEntries entries, UpdatePlan plan, BlockStore<TValue> updates)
     where TValue : unmanaged, IFloatingPointIeee754<TValue>
 {
-    // Pivots that are eliminated together: the depth at which the dense products run at full speed.
-    private const int PanelRows = 256;
-
-    // Up to this length, one call that clears a whole update is faster than one for each row's upper part.
-    private const int ClearedWhole = 96;
+    private const int NoFailure = int.MaxValue;
 
     private readonly SparseAnalysis _analysis = factor.Analysis;
     private readonly FrontMaps _maps = factor.Maps;
     private readonly BlockStore<TValue> _panels = factor.Panels;
     private readonly ScaledEntries _entries = entries;
+    private readonly UpdatePlan _plan = plan;
     private readonly BlockStore<TValue> _updates = updates;
 
-    /// <summary>Returns −1 or the failing pivot. Each diagonal entry is replaced by R's.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    /// <summary>Returns −1 or the first failing pivot. Each of the entries' diagonal is replaced by R's.</summary>
     public int Run(ref Pacer pacer)
     {
-        for (int s = 0; s < _analysis.Nodes.Length; s++)
+        int failed = NoFailure;
+        if (_plan.Stretches == 1)
         {
+            failed = Run(0, _analysis.Nodes.Length, shared: false, failed, ref pacer);
+        }
+        else
+        {
+            Span<int> failures = stackalloc int[_plan.Stretches];
+            WorkerPool.Run(pacer.Pool, failures.Length, new Job(this, failures, pacer));
+            foreach (int failure in failures)
+            {
+                failed = Math.Min(failed, failure);
+            }
+
+            // A shared supernode before that pivot would have failed first on one thread.
+            pacer.Add(_plan.UnsharedWork(_analysis.Nodes, 0, _analysis.Nodes.Length));
+            failed = Run(0, _analysis.Nodes.Length, shared: true, failed, ref pacer);
+        }
+
+        return failed == NoFailure ? -1 : failed;
+    }
+
+    /// <summary>Factors the shared supernodes of a range, or the others, up to a known failure. Returns the first.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int Run(int first, int end, bool shared, int knownFailure, ref Pacer pacer)
+    {
+        for (int s = first; s < end && _analysis.Nodes[s].FirstPivot < knownFailure; s++)
+        {
+            if (_plan.Shared[s] != shared)
+            {
+                continue;
+            }
+
             ref readonly Supernode node = ref _analysis.Nodes[s];
             Span2D<TValue> panel = _panels.Block(node.PanelStart, node.Pivots, node.Width);
-            Span2D<TValue> update = _updates.Block(node.UpdateStart, node.Border, node.Border);
-            Load(node, panel);
-            Clear(update);
-            AddChildren(s, panel, update);
-            int failed = Eliminate(panel, update, ref pacer);
+            Span2D<TValue> update = _updates.Block(_plan.Starts[s], node.Border, node.Border);
+            Load(node, panel, pacer.Cancellation);
+            AddChildren(s, panel, corner: 0, pacer.Cancellation);
+            int failed = FrontElimination.Run(panel, update, ref pacer);
             if (failed >= 0)
             {
                 return node.FirstPivot + failed;
             }
 
+            // F₂₂ comes last, which saves clearing the update.
+            AddChildren(s, update, corner: node.Pivots, pacer.Cancellation);
             for (int i = 0; i < node.Pivots; i++)
             {
                 _entries.Diagonal[_analysis.Order[node.FirstPivot + i]] = panel[i, i].ToDouble();
             }
         }
 
-        return -1;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Clear(Span2D<TValue> update)
-    {
-        if (update.Height <= ClearedWhole)
-        {
-            update.Clear();
-            return;
-        }
-
-        for (int i = 0; i < update.Height; i++)
-        {
-            update.GetRowSpan(i).Clear();
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static int Eliminate(Span2D<TValue> panel, Span2D<TValue> update, ref Pacer pacer)
-    {
-        int pivots = panel.Height, width = panel.Width, border = width - pivots;
-        double workPerRow = FrontCost.Factor(pivots, border) / pivots;
-        for (int first = 0; first < pivots; first += PanelRows)
-        {
-            int count = Math.Min(PanelRows, pivots - first), end = first + count;
-            int failed = Cholesky.FactorRows(panel.Part(first, first, count, width - first), pacer.Pool);
-            if (failed >= 0)
-            {
-                return first + failed;
-            }
-
-            if (end < pivots)
-            {
-                Span2D<TValue> below = panel.Part(end, end, pivots - end, width - end);
-                SymmetricProduct.SubtractUpper<TValue>(
-                    panel.Part(first, end, count, width - end), below, pacer.Pool, pacer.Cancellation);
-            }
-
-            SymmetricProduct.SubtractUpper<TValue>(
-                panel.Part(first, pivots, count, border), update, pacer.Pool, pacer.Cancellation);
-            pacer.Add(count * workPerRow);
-        }
-
-        return -1;
+        return knownFailure;
     }
 
     /// <summary>Starts the pivot rows with the matrix's own entries.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Load(in Supernode node, Span2D<TValue> panel)
+    private void Load(in Supernode node, Span2D<TValue> panel, CancellationToken cancellation)
     {
+        // Rows are cleared this many at a time: few calls, and they are still in the cache.
+        const int ClearedRows = 32;
         ReadOnlySpan<int> starts = _maps.EntryStarts[node.FirstPivot..], order = _analysis.Order[node.FirstPivot..];
         ReadOnlySpan<int> sources = _maps.EntrySources, places = _maps.EntryPlaces;
         ReadOnlySpan<double> values = _entries.OffDiagonal;
-        panel.Clear();
         for (int i = 0; i < node.Pivots; i++)
         {
+            if (i % ClearedRows == 0)
+            {
+                cancellation.ThrowIfCancellationRequested();
+                panel.RowRange(i, Math.Min(ClearedRows, node.Pivots - i)).Clear();
+            }
+
             Span<TValue> row = panel.GetRowSpan(i);
             row[i] = TValue.CreateTruncating(_entries.Diagonal[order[i]]);
             for (int e = starts[i], end = starts[i + 1]; e < end; e++)
@@ -112,24 +103,47 @@ internal readonly ref struct Multifrontal<TValue>(
         }
     }
 
+    /// <summary>Adds what the children's updates hold for some rows of the front, from row and column corner on.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddChildren(int s, Span2D<TValue> panel, Span2D<TValue> update)
+    private void AddChildren(int s, Span2D<TValue> rows, int corner, CancellationToken cancellation)
     {
+        const int RowsBetweenLooks = 256;
         ReadOnlySpan<Supernode> nodes = _analysis.Nodes;
-        int pivots = panel.Height;
         for (int c = s - 1; c >= nodes[s].FirstDescendant; c = nodes[c].FirstDescendant - 1)
         {
             ReadOnlySpan<int> places = _maps.PlacesInParent.Slice(nodes[c].BorderStart, nodes[c].Border);
             int split = 0;
-            while (split < places.Length && places[split] < pivots)
+            while (split < places.Length && places[split] < nodes[s].Pivots)
             {
                 split++;
             }
 
-            ref TValue source = ref _updates.At(nodes[c].UpdateStart);
-            FrontKernels.ExtendAdd(ref source, places, 0, split, ref panel.DangerousGetReference(), panel.Width, 0);
-            FrontKernels.ExtendAdd(
-                ref source, places, split, places.Length, ref update.DangerousGetReference(), update.Width, pivots);
+            int end = corner == 0 ? split : places.Length;
+            for (int first = corner == 0 ? 0 : split; first < end; first += RowsBetweenLooks)
+            {
+                cancellation.ThrowIfCancellationRequested();
+                int last = Math.Min(end, first + RowsBetweenLooks);
+                IndexedMoves.ExtendAdd(ref _updates.At(_plan.Starts[c]), places, first, last, rows, corner);
+            }
+        }
+    }
+
+    private readonly ref struct Job(Multifrontal<TValue> whole, Span<int> failures, Pacer pacer) : IParallelJob
+    {
+        private readonly Multifrontal<TValue> _whole = whole;
+        private readonly Span<int> _failures = failures;
+        private readonly int _caller = Environment.CurrentManagedThreadId;
+
+        public void Run(int part, int parts)
+        {
+            // The first stretch speaks for all, as they are about equal, if it is on the thread that may report.
+            ReadOnlySpan<Supernode> nodes = _whole._analysis.Nodes;
+            UpdatePlan plan = _whole._plan;
+            int first = plan.Cuts[part], end = plan.Cuts[part + 1];
+            Pacer own = part == 0 && Environment.CurrentManagedThreadId == _caller
+                ? pacer.ForSample(plan.UnsharedWork(nodes, first, end) / plan.UnsharedWork(nodes, 0, nodes.Length))
+                : pacer.Silent();
+            _failures[part] = _whole.Run(first, end, shared: false, NoFailure, ref own);
         }
     }
 }

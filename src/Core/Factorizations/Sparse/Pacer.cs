@@ -29,6 +29,12 @@ internal struct Pacer(double total, WorkerPool? pool, IProgress<double>? progres
         }
     }
 
+    /// <summary>For one thread's part, whose progress stands for that of work 1 / share times as large.</summary>
+    public readonly Pacer ForSample(double share) => new(total * share, pool: null, progress, cancellation);
+
+    /// <summary>For one thread's part, which reports nothing.</summary>
+    public readonly Pacer Silent() => new(total, pool: null, progress: null, cancellation);
+
     public readonly void Finish() => progress?.Report(1);
 
     private void Look()

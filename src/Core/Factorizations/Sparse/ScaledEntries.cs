@@ -55,7 +55,8 @@ internal ref struct ScaledEntries
         Span<Row> rows = rest.Take<Row>(size);
         var entries = new ScaledEntries { Diagonal = values[..size], OffDiagonal = values[size..], FailingRow = -1 };
         entries.ScaleDiagonal(scale, shift, pattern.Offsets, scales, rows);
-        entries.ScalePairs(scale, Math.Max(FileAsymmetry, RoundingUnits * Precision.Epsilon<T>()), pattern, rows);
+        double tolerance = Math.Max(FileAsymmetry, RoundingUnits * Precision.Epsilon<T>());
+        entries.ScalePairs(scale, tolerance, pattern, rows, workspace.CancellationToken);
         return entries;
     }
 
@@ -87,20 +88,26 @@ internal ref struct ScaledEntries
 
     /// <summary>Visits each entry above the diagonal with its mirror image, which is the next unvisited one of its row.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void ScalePairs(double scale, double tolerance, scoped SymmetricPattern pattern, scoped Span<Row> rows)
+    private void ScalePairs(
+        double scale,
+        double tolerance,
+        scoped SymmetricPattern pattern,
+        scoped Span<Row> rows,
+        CancellationToken cancellation)
     {
         Span<double> values = OffDiagonal;
         ReadOnlySpan<int> neighbors = pattern.Neighbors;
         double norm = 0;
         for (int i = 0; i < rows.Length; i++)
         {
-            Row row = rows[i];
-            for (int p = row.Next, end = pattern.Offsets[i + 1]; p < end; p++)
+            cancellation.ThrowIfCancellationRequested();
+            double rowScale = rows[i].Scale, inverseRoot = rows[i].InverseRoot, sum = rows[i].Sum;
+            for (int p = rows[i].Next, end = pattern.Offsets[i + 1]; p < end; p++)
             {
                 ref Row other = ref rows[neighbors[p]];
                 int mirror = other.Next++;
-                double upper = scale * values[p] * row.Scale * other.Scale;
-                double lower = scale * values[mirror] * row.Scale * other.Scale;
+                double upper = scale * values[p] * rowScale * other.Scale;
+                double lower = scale * values[mirror] * rowScale * other.Scale;
                 if (!(Math.Abs(upper - lower) <= tolerance))
                 {
                     RequireMirrored(scale * values[p], scale * values[mirror], tolerance, i, neighbors[p]);
@@ -109,12 +116,12 @@ internal ref struct ScaledEntries
                 double mean = (upper + lower) / 2;
                 values[p] = mean;
                 values[mirror] = mean;
-                double magnitude = Math.Abs(mean) * row.InverseRoot * other.InverseRoot;
-                row.Sum += magnitude;
+                double magnitude = Math.Abs(mean) * inverseRoot * other.InverseRoot;
+                sum += magnitude;
                 other.Sum += magnitude;
             }
 
-            norm = row.Sum > norm ? row.Sum : norm;
+            norm = Math.Max(norm, sum);
         }
 
         Norm = norm;

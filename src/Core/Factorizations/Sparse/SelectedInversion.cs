@@ -14,10 +14,14 @@ internal static class SelectedInversion<TValue>
     // Pivots in one step. Its triangle is multiplied as a square, which wastes more the larger it is.
     private const int StepRows = 24;
 
+    // A Z₂₂ wider than this does not stay in the cache. It is packed, and twice the rows share that cost.
+    private const int UnpackedWidth = 400;
+    private const int PackedStepRows = 2 * StepRows;
+
     public static long GetScratchLength<T>(in SparseAnalysis analysis)
         where T : unmanaged =>
         BlockStore<TValue>.GetScratchLength<T>(analysis.Layout.InverseEntries)
-        + Scratch<T>.Of<TValue>((long)StepRows * (analysis.Layout.MaxWidth + StepRows));
+        + Scratch<T>.Of<TValue>(PackedStepRows * analysis.Layout.MaxWidth);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Run<T>(scoped in SparseFactor<TValue> factor, scoped Span<double> diagonal, scoped Workspace<T> workspace)
@@ -25,7 +29,7 @@ internal static class SelectedInversion<TValue>
     {
         SparseAnalysis analysis = factor.Analysis;
         var fronts = BlockStore<TValue>.Take(analysis.Layout.InverseEntries, ref workspace);
-        Span<TValue> spare = workspace.Take<TValue>(StepRows * (analysis.Layout.MaxWidth + StepRows));
+        Span<TValue> spare = workspace.Take<TValue>(PackedStepRows * analysis.Layout.MaxWidth);
         var pacer = Pacer.For(analysis.InversionWork, workspace);
         for (int s = analysis.Nodes.Length - 1; s >= 0; s--)
         {
@@ -36,15 +40,16 @@ internal static class SelectedInversion<TValue>
             {
                 ref readonly Supernode parent = ref analysis.Nodes[node.Parent];
                 ReadOnlySpan<int> places = factor.Maps.PlacesInParent.Slice(node.BorderStart, node.Border);
-                FrontKernels.Extract(
-                    ref fronts.At(parent.InverseStart), parent.Width, places, ref z[node.Pivots, node.Pivots], z.Width);
+                Span2D<TValue> z22 = z.Part(node.Pivots, node.Pivots, node.Border, node.Border);
+                IndexedMoves.Extract<TValue>(fronts.Block(parent.InverseStart, parent.Width, parent.Width), places, z22);
             }
 
             double workPerRow = FrontCost.Inversion(node.Pivots, node.Border) / node.Pivots;
-            for (int end = node.Pivots; end > 0; end -= StepRows)
+            for (int end = node.Pivots, first; end > 0; end = first)
             {
-                int first = Math.Max(0, end - StepRows), width = node.Width - first;
-                Step(panel.Part(first, first, end - first, width), z.Part(first, first, width, width), spare, pacer.Pool);
+                first = Math.Max(0, end - (node.Width - end <= UnpackedWidth ? StepRows : PackedStepRows));
+                int width = node.Width - first;
+                Step(panel.Part(first, first, end - first, width), z.Part(first, first, width, width), spare, pacer);
                 pacer.Add((end - first) * workPerRow);
             }
 
@@ -60,7 +65,7 @@ internal static class SelectedInversion<TValue>
 
     /// <summary>Extends Z₂₂ by the rows and columns of the given pivots.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Step(ReadOnlySpan2D<TValue> rows, Span2D<TValue> z, Span<TValue> spare, WorkerPool? pool)
+    private static void Step(ReadOnlySpan2D<TValue> rows, Span2D<TValue> z, Span<TValue> spare, in Pacer pacer)
     {
         int count = rows.Height, rest = rows.Width - count;
         Span2D<TValue> lower = spare.AsBlock(count, count), y = spare[(count * count)..].AsBlock(count, rest);
@@ -77,8 +82,19 @@ internal static class SelectedInversion<TValue>
         Triangular.Solve(rows.ColumnRange(0, count), lower, transposed: true, pool: null);
         DenseProduct.MultiplyTransposed<TValue>(lower, lower, z11, pool: null);
         DenseProduct.MultiplyTransposed(lower, rows.ColumnRange(count, rest), y, pool: null);
-        DenseProduct.Multiply<TValue>(y, z22, z12, pool, -TValue.One, accumulate: false);
-        FrontKernels.Transpose<TValue>(z12, z21);
+        SmallFronts.DropNegligible(y);
+        if (rest <= UnpackedWidth)
+        {
+            DenseProduct.Multiply<TValue>(y, z22, z12, pool: null, -TValue.One, accumulate: false);
+        }
+        else
+        {
+            z12.Clear();
+            PackedProduct.Subtract<TValue>(PackedProduct.Form.Plain, y, z22, z12, pacer.Pool, pacer.Cancellation);
+        }
+
+        SmallFronts.DropNegligible(z12);
+        IndexedMoves.Transpose<TValue>(z12, z21);
         DenseProduct.Multiply<TValue>(y, z21, z11, pool: null, -TValue.One, accumulate: true);
     }
 }

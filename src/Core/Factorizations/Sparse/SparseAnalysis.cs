@@ -19,7 +19,7 @@ internal readonly ref struct SparseAnalysis(
     private const double ReadingPerEdge = 150;
 
     // No machine holds more, and sums of such lengths stay within a long.
-    private const long MaxFactorEntries = 1L << 34;
+    private const long MaxFactorEntries = 1L << 33;
 
     public SymmetricPattern Pattern { get; } = pattern;
 
@@ -60,7 +60,10 @@ internal readonly ref struct SparseAnalysis(
         FillOrder.GuessWork(size, Math.Max(entries - size, 0)) + (AnalysisPerRow * size) + (AnalysisPerEntry * entries);
 
     /// <summary>Analyzes a square operator that has <see cref="OperatorFacts.SparseEntries"/>.</summary>
-    /// <returns>False if a limit is passed, or the factor is too large to index. Nothing is left taken then.</returns>
+    /// <returns>
+    /// False if the ordering shows that a limit is passed, or the factor is too large to index; nothing is left taken
+    /// then. True does not promise that the work and the entries are within the limits.
+    /// </returns>
     public static bool TryCreate<T>(
         OperatorRef<T> a, OrderLimits limits, scoped ref Workspace<T> workspace, out SparseAnalysis analysis)
         where T : unmanaged, IFloatingPointIeee754<T>
@@ -88,8 +91,7 @@ internal readonly ref struct SparseAnalysis(
         // The supernodes move down over the tree, which has served.
         Span<Supernode> nodes = kept.Take<Supernode>(found.Length);
         found.CopyTo(nodes);
-        rest = kept;
-        FactorLayout layout = FactorLayout.Plan(nodes, rest.Take<bool>(nodes.Length));
+        FactorLayout layout = FactorLayout.Plan(nodes);
         long largest = Math.Max(layout.PanelEntries, Math.Max(layout.UpdateEntries, layout.InverseEntries));
         if (largest > MaxFactorEntries || layout.BorderEntries > int.MaxValue)
         {

@@ -54,7 +54,8 @@ internal ref struct SparseFactor<TValue>
     public static long GetScratchLength<T>(in SparseAnalysis analysis)
         where T : unmanaged
     {
-        long updates = BlockStore<TValue>.GetScratchLength<T>(analysis.Layout.UpdateEntries);
+        long updates = UpdatePlan.GetScratchLength<T>(analysis.Nodes.Length)
+            + BlockStore<TValue>.GetScratchLength<T>(UpdatePlan.GetRoom(analysis.Layout));
         long factoring = ScaledEntries.GetKeptLength<T>(analysis.Pattern)
             + Math.Max(ScaledEntries.GetScratchLength<T>(analysis.Size), updates);
         return Math.Max(FrontMaps.GetScratchLength<T>(analysis), factoring);
@@ -73,9 +74,10 @@ internal ref struct SparseFactor<TValue>
             return entries.FailingRow;
         }
 
-        var updates = BlockStore<TValue>.Take(Analysis.Layout.UpdateEntries, ref workspace);
+        var plan = UpdatePlan.Create(Analysis, ref workspace);
+        var updates = BlockStore<TValue>.Take(UpdatePlan.GetRoom(Analysis.Layout), ref workspace);
         var pacer = Pacer.For(Analysis.Layout.FactorWork, workspace);
-        int failed = new Multifrontal<TValue>(this, entries, updates).Run(ref pacer);
+        int failed = new Multifrontal<TValue>(this, entries, plan, updates).Run(ref pacer);
         if (failed >= 0)
         {
             return Analysis.Order[failed];

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace RandSimd;
 
@@ -29,12 +30,12 @@ internal readonly ref struct SparseSolver<TValue>(SparseFactor<TValue> factor)
             int width = Math.Min(StripWidth, input.Width - first);
             Workspace<T> rest = workspace;
             Span2D<TValue> x = rest.Take<TValue>(input.Height, width);
-            Span2D<TValue> front = rest.Take<TValue>(_factor.Analysis.Layout.MaxWidth, width);
+            Span<TValue> spare = rest.Take<TValue>(_factor.Analysis.Layout.MaxWidth * width);
             Permute(input.ColumnRange(first, width), x, toPivots: true);
-            SweepUp(x, front, ref pacer);
+            SweepUp(x, spare, ref pacer);
             if (bothSweeps)
             {
-                SweepDown(x, front, ref pacer);
+                SweepDown(x, spare, ref pacer);
                 Permute(x, output.ColumnRange(first, width), toPivots: false);
             }
             else
@@ -57,7 +58,13 @@ internal readonly ref struct SparseSolver<TValue>(SparseFactor<TValue> factor)
             TValue scale = TValue.CreateTruncating(_factor.Scales[row]);
             ReadOnlySpan<TValue> from = source.GetRowSpan(toPivots ? row : pivot);
             Span<TValue> to = target.GetRowSpan(toPivots ? pivot : row);
-            for (int j = 0; j < to.Length; j++)
+            int j = 0;
+            for (; j + Vector<TValue>.Count <= to.Length; j += Vector<TValue>.Count)
+            {
+                (new Vector<TValue>(from[j..]) * scale).CopyTo(to[j..]);
+            }
+
+            for (; j < to.Length; j++)
             {
                 to[j] = scale * from[j];
             }
@@ -66,47 +73,63 @@ internal readonly ref struct SparseSolver<TValue>(SparseFactor<TValue> factor)
 
     /// <summary>X₁ ← R₁₁⁻ᵀX₁, and then X₂ −= R₁₂ᵀX₁ on the border.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void SweepUp(scoped Span2D<TValue> x, scoped Span2D<TValue> front, scoped ref Pacer pacer)
+    private void SweepUp(scoped Span2D<TValue> x, scoped Span<TValue> spare, scoped ref Pacer pacer)
     {
         foreach (ref readonly Supernode node in _factor.Analysis.Nodes)
         {
             Span2D<TValue> panel = _factor.Panels.Block(node.PanelStart, node.Pivots, node.Width);
-            Span2D<TValue> own = x.RowRange(node.FirstPivot, node.Pivots), border = front.RowRange(0, node.Border);
-            Triangular.Solve<TValue>(panel.ColumnRange(0, node.Pivots), own, transposed: true, pacer.Pool);
-            DenseProduct.MultiplyTransposed<TValue>(panel.ColumnRange(node.Pivots, node.Border), own, border, pacer.Pool);
-            ReadOnlySpan<int> rows = _factor.Maps.Borders.Slice(node.BorderStart, node.Border);
-            for (int i = 0; i < rows.Length; i++)
+            Span2D<TValue> own = x.RowRange(node.FirstPivot, node.Pivots);
+            Span2D<TValue> border = spare[(node.Pivots * x.Width)..].AsBlock(node.Border, x.Width);
+            if (x.Width == 1)
             {
-                Span<TValue> to = x.GetRowSpan(rows[i]), from = border.GetRowSpan(i);
-                for (int j = 0; j < to.Length; j++)
-                {
-                    to[j] -= from[j];
-                }
+                Span<TValue> front = spare[..node.Width], pivots = Column(own);
+                pivots.CopyTo(front);
+                front[node.Pivots..].Clear();
+                SmallFronts.SubstituteForward(panel, front);
+                front[..node.Pivots].CopyTo(pivots);
+            }
+            else
+            {
+                Span2D<TValue> r11 = panel.ColumnRange(0, node.Pivots), r12 = panel.ColumnRange(node.Pivots, node.Border);
+                Triangular.Solve<TValue>(r11, own, transposed: true, pacer.Pool);
+                DenseProduct.MultiplyTransposed<TValue>(r12, own, border, pacer.Pool, -TValue.One, accumulate: false);
             }
 
+            IndexedMoves.ScatterAddRows(border, _factor.Maps.Borders.Slice(node.BorderStart, node.Border), x);
             pacer.Add(FrontCost.Solve(node.Pivots, node.Border) * x.Width / 2);
         }
     }
 
     /// <summary>X₁ ← R₁₁⁻¹(X₁ − R₁₂X₂).</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void SweepDown(scoped Span2D<TValue> x, scoped Span2D<TValue> front, scoped ref Pacer pacer)
+    private void SweepDown(scoped Span2D<TValue> x, scoped Span<TValue> spare, scoped ref Pacer pacer)
     {
         for (int s = _factor.Analysis.Nodes.Length - 1; s >= 0; s--)
         {
             ref readonly Supernode node = ref _factor.Analysis.Nodes[s];
             Span2D<TValue> panel = _factor.Panels.Block(node.PanelStart, node.Pivots, node.Width);
-            Span2D<TValue> own = x.RowRange(node.FirstPivot, node.Pivots), border = front.RowRange(0, node.Border);
-            ReadOnlySpan<int> rows = _factor.Maps.Borders.Slice(node.BorderStart, node.Border);
-            for (int i = 0; i < rows.Length; i++)
+            Span2D<TValue> own = x.RowRange(node.FirstPivot, node.Pivots);
+            Span2D<TValue> border = spare[(node.Pivots * x.Width)..].AsBlock(node.Border, x.Width);
+            IndexedMoves.GatherRows(x, _factor.Maps.Borders.Slice(node.BorderStart, node.Border), border);
+            if (x.Width == 1)
             {
-                x.GetRowSpan(rows[i]).CopyTo(border.GetRowSpan(i));
+                Span<TValue> front = spare[..node.Width], pivots = Column(own);
+                pivots.CopyTo(front);
+                SmallFronts.SubstituteBackward(panel, front);
+                front[..node.Pivots].CopyTo(pivots);
+            }
+            else
+            {
+                Span2D<TValue> r11 = panel.ColumnRange(0, node.Pivots), r12 = panel.ColumnRange(node.Pivots, node.Border);
+                DenseProduct.Multiply<TValue>(r12, border, own, pacer.Pool, -TValue.One, accumulate: true);
+                Triangular.Solve<TValue>(r11, own, transposed: false, pacer.Pool);
             }
 
-            DenseProduct.Multiply<TValue>(
-                panel.ColumnRange(node.Pivots, node.Border), border, own, pacer.Pool, -TValue.One, accumulate: true);
-            Triangular.Solve<TValue>(panel.ColumnRange(0, node.Pivots), own, transposed: false, pacer.Pool);
             pacer.Add(FrontCost.Solve(node.Pivots, node.Border) * x.Width / 2);
         }
     }
+
+    /// <summary>A contiguous block of one column.</summary>
+    private static Span<TValue> Column(Span2D<TValue> block) =>
+        MemoryMarshal.CreateSpan(ref block.DangerousGetReference(), block.Height);
 }

@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace RandSimd;
 
 /// <summary>
@@ -15,7 +13,10 @@ internal struct Supernode
     /// <summary>A later supernode, or <see cref="EliminationTree.None"/>.</summary>
     public int Parent;
 
-    /// <summary>The subtree runs from here to this one. The last child is just before this, and each other child just before its next sibling's subtree.</summary>
+    /// <summary>
+    /// The subtree runs from here to this one. So the last child is just before this one, and each other child is just
+    /// before its next sibling's subtree.
+    /// </summary>
     public int FirstDescendant;
 
     /// <summary>Where the border's columns are listed.</summary>
@@ -24,15 +25,15 @@ internal struct Supernode
     /// <summary>Where the panel, Pivots × Width, lies in the factor.</summary>
     public long PanelStart;
 
-    /// <summary>Where the update, Border × Border, waits for the parent: a place in a <see cref="TwoStacks"/>.</summary>
-    public long UpdateStart;
-
-    /// <summary>Likewise, where the inverse's entries on the front, Width × Width, wait for the children.</summary>
+    /// <summary>Where the inverse's entries on the front wait for the children: a place in a <see cref="TwoStacks"/>.</summary>
     public long InverseStart;
 
-    public readonly int Width
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => Pivots + Border;
-    }
+    public readonly int Width => Pivots + Border;
+
+    /// <summary>Which of two stacks holds its update and its inverse: the one that its parent does not use.</summary>
+    public readonly bool UsesHighStack => InverseStart < 0;
+
+    public readonly long UpdateEntries => (long)Border * Border;
+
+    public readonly long FrontEntries => (long)Width * Width;
 }
