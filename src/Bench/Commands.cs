@@ -44,7 +44,9 @@ internal static class Commands
     {
         Option<string[]> only = new("--only") { Description = "Some groups of rows, which are then not written into the docs.", AllowMultipleArgumentsPerToken = true };
         only.AcceptOnlyFromAmong([.. PeerComparison.Groups.Keys]);
-        return Define(new("compare", "RandSimd beside its peers.") { only }, (call, report) =>
+        Command factorizations = Table(
+            "factorizations", "Only the table against CHOLMOD and LAPACK.", Performance, FactorizationComparison.Run);
+        return Define(new("compare", "RandSimd beside its peers.") { only, factorizations }, (call, report) =>
         {
             if (call.GetValue(only) is { Length: > 0 } groups)
             {
@@ -53,6 +55,8 @@ internal static class Commands
             else
             {
                 Publish(report, Performance, "compare", _ => PeerComparison.Run(report, PeerComparison.Groups.Keys));
+                report.StartSection();
+                Publish(report, Performance, factorizations.Name, FactorizationComparison.Run);
             }
         });
     }

@@ -7,7 +7,7 @@ using RandSimd.Bench;
 
 switch (args)
 {
-    // These three are how the program calls itself.
+    // These four are how the program calls itself.
     case ["serve"]:
         Runner.Serve(Console.In, Console.Out);
         return 0;
@@ -16,6 +16,9 @@ switch (args)
         return 0;
     case ["read", var file]:
         Console.WriteLine(ReaderGrowth.Measure(file));
+        return 0;
+    case ["peak", var work]:
+        Console.WriteLine(FactorizationMemory.Measure(work));
         return 0;
     case ["suites", .. var rest]:
         return RunSuites(rest);

@@ -12,6 +12,23 @@ internal static class Inputs
 
     public static DenseMatrix<double> Dense(int rows, int columns, int seed) => new(rows, columns, Uniform(rows * columns, seed));
 
+    /// <summary>A symmetric matrix of uniform entries, with enough on its diagonal to make it definite.</summary>
+    public static DenseMatrix<double> Definite(int size)
+    {
+        double[] values = Uniform(size * size, seed: 0);
+        for (int i = 0; i < size; i++)
+        {
+            // The entries' variance of 1/12 puts the least eigenvalue near −√(n/3).
+            values[(i * size) + i] += Math.Sqrt(size);
+            for (int j = 0; j < i; j++)
+            {
+                values[(j * size) + i] = values[(i * size) + j];
+            }
+        }
+
+        return new(size, size, values);
+    }
+
     public static CsrMatrix<double> Sparse(int rows, int columns, int perRow) =>
         CsrMatrix.FromTriplets<double>(rows, columns, [.. Enumerable.Range(0, rows * perRow).Select(p => p / perRow)], Below(columns, rows * perRow, seed: 5), Uniform(rows * perRow, seed: 6));
 

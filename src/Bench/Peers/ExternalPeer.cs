@@ -29,7 +29,7 @@ internal sealed class ExternalPeer : IDisposable
     }
 
     /// <summary>The peer under its own name and version, or without a run if it is not installed.</summary>
-    public Rival Rival => new(_label, _process is null ? null : Time);
+    public Rival Rival => Doing("");
 
     public static ExternalPeer Python(string name, string work, StoredMatrix<double> a, double[] input, string file = "")
     {
@@ -44,6 +44,13 @@ internal sealed class ExternalPeer : IDisposable
 
     public static ExternalPeer Gsl(StoredMatrix<double> weights) => Compile("GSL", weights, [], "-lgsl");
 
+    public static ExternalPeer Cholmod(CsrMatrix<double> a) => Compile("CHOLMOD", a, [], "-lcholmod", "-lopenblas");
+
+    public static ExternalPeer Lapack(DenseMatrix<double> a) => Compile("LAPACK", a, [], "-llapacke", "-lopenblas");
+
+    /// <summary>The same as <see cref="Rival"/>, for a peer that has several kinds of work.</summary>
+    public Rival Doing(string work) => new(_label, _process is null ? null : () => Time(work));
+
     public void Dispose()
     {
         _process?.Dispose();
@@ -52,21 +59,22 @@ internal sealed class ExternalPeer : IDisposable
 
     private static string Source(string name) => Path.Combine(AppContext.BaseDirectory, "Peers", name);
 
-    private static ExternalPeer Compile(string name, StoredMatrix<double> a, double[] input, string library)
+    private static ExternalPeer Compile(string name, StoredMatrix<double> a, double[] input, params string[] libraries)
     {
         var peer = new ExternalPeer(name, a, input);
         peer.TryStart(() =>
         {
             string program = peer._folder.PathOf("peer");
-            Processes.Run("g++", "-O3", "-march=native", "-DNDEBUG", "-std=c++17", Source($"{name.ToLowerInvariant()}.cpp"), "-o", program, library);
+            string source = Source($"{name.ToLowerInvariant()}.cpp");
+            Processes.Run("g++", ["-O3", "-march=native", "-DNDEBUG", "-std=c++17", source, "-o", program, .. libraries]);
             return new(program, [peer._folder.PathOf("")]);
         });
         return peer;
     }
 
-    private Timed Time()
+    private Timed Time(string work)
     {
-        string[] answer = (_process?.Ask("") ?? "").Split(' ');
+        string[] answer = (_process?.Ask(work) ?? "").Split(' ');
         return new(double.Parse(answer[0], CultureInfo.InvariantCulture), double.Parse(answer[1], CultureInfo.InvariantCulture));
     }
 
@@ -79,6 +87,9 @@ internal sealed class ExternalPeer : IDisposable
         {
             ProcessStartInfo start = prepare();
             start.Environment["OPENBLAS_NUM_THREADS"] = start.Environment["OMP_NUM_THREADS"] = "1";
+
+            // CHOLMOD asks for a number of threads of its own, which only the limit overrides.
+            start.Environment["OMP_THREAD_LIMIT"] = "1";
 
             // OpenBLAS is to choose its own kernel.
             start.Environment.Remove("OPENBLAS_CORETYPE");

@@ -1,6 +1,5 @@
 // A dense matrix times a row-major block or a vector, by OpenBLAS.
-#include <cblas.h>
-
+#include "openblas.h"
 #include "peer.h"
 
 int main(int, char** argv) {
@@ -8,9 +7,7 @@ int main(int, char** argv) {
     auto a = load<double>(argv[1], "values"), x = load<double>(argv[1], "input");
     int rows = shape[0], columns = shape[1], width = x.size / columns;
     Buffer<double> y(size_t(rows) * width);
-    std::string config = openblas_get_config();
-    std::string nameAndVersion = config.substr(0, config.find(' ', config.find(' ') + 1));
-    return serve(nameAndVersion + " (" + openblas_get_corename() + ")", [&] {
+    return serve(describeOpenBlas(), [&] {
         if (width == 1) {
             cblas_dgemv(CblasRowMajor, CblasNoTrans, rows, columns, 1, a.data, columns, x.data, 1, 0, y.data, 1);
         } else {

@@ -5,7 +5,9 @@
 #include <cstdlib>
 #include <filesystem>
 #include <fstream>
+#include <functional>
 #include <iostream>
+#include <map>
 #include <string>
 
 // Memory on cache-line boundaries, as our blocks are. It lasts as long as the process.
@@ -24,14 +26,22 @@ Buffer<T> load(const std::filesystem::path& folder, const char* name) {
     return buffer;
 }
 
-template <class Work>
-int serve(const std::string& label, Work work) {
+using Works = std::map<std::string, std::function<double()>>;
+
+// Each line names the work to run.
+inline int serveByName(const std::string& label, const Works& works) {
     std::cout << label << std::endl;
     for (std::string line; std::getline(std::cin, line);) {
+        const auto& work = works.at(line);
         auto start = std::chrono::steady_clock::now();
         double result = work();
         std::printf("%.9f %.17g\n", std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count(), result);
         std::fflush(stdout);
     }
     return 0;
+}
+
+template <class Work>
+int serve(const std::string& label, Work work) {
+    return serveByName(label, {{"", work}});
 }

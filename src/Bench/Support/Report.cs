@@ -16,6 +16,13 @@ internal sealed class Report(TextWriter output)
         _text.Append(text).Append('\n');
     }
 
+    /// <summary>Forgets the text so far, which has gone to a section of its own. The failures stay.</summary>
+    public void StartSection()
+    {
+        Line();
+        _text.Clear();
+    }
+
     /// <summary>Starts a table.</summary>
     public void Header(params string[] names)
     {

@@ -32,6 +32,9 @@ internal static class Workloads
         ["triangles-exact"] = () => Triangles(EstimateMethod.Exact),
         ["triangles-hutchpp"] = () => Triangles(EstimateMethod.HutchPlusPlus),
         ["log-determinant"] = LogDeterminant,
+        ["sparse-cholesky"] = SparseCholesky,
+        ["dense-cholesky"] = DenseCholesky,
+        ["dense-eigenvalues"] = DenseEigenvalues,
         ["svd-krylov"] = () => Svd(SvdMethod.Krylov),
         ["svd-projection"] = () => Svd(SvdMethod.Projection),
         ["sampled-product"] = SampledProduct,
@@ -78,6 +81,45 @@ internal static class Workloads
         var options = new EstimateOptions { Method = EstimateMethod.Hutchinson, MatVecs = Width };
         (double[] scratch, double truth) = (new double[stencil.Matrix.GetLogDeterminantScratchLength(options)], stencil.Eigenvalues.Sum(Math.Log));
         return () => Outcome.Of(stencil.Matrix.EstimateLogDeterminant(options, new(scratch)), truth);
+    }
+
+    // The estimator's route, since it repeats the order and the analysis as well, and in the caller's scratch.
+    private static Func<Outcome> SparseCholesky()
+    {
+        var grid = new Grid(80, shift: 0);
+        double truth = grid.Eigenvalues.Sum(Math.Log);
+        var options = new EstimateOptions { Method = EstimateMethod.Exact };
+        double[] scratch = new double[grid.Matrix.GetLogDeterminantScratchLength(options)];
+        return () => Outcome.Of(grid.Matrix.EstimateLogDeterminant(options, new(scratch)), truth);
+    }
+
+    private static Func<Outcome> DenseCholesky()
+    {
+        double[] spectrum = Inputs.PowerLaw(700, decay: 1);
+        DenseMatrix<double> a = Inputs.WithSpectrum(spectrum.Length, spectrum);
+        double truth = spectrum.Sum(Math.Log);
+        var factor = new DenseCholesky<double>(a.Rows);
+        double[] scratch = new double[factor.GetFactorScratchLength(a)];
+        return () =>
+        {
+            factor.Factor(a, new(scratch));
+            return Outcome.Of(factor.LogDeterminant, truth);
+        };
+    }
+
+    private static Func<Outcome> DenseEigenvalues()
+    {
+        double[] spectrum = Inputs.PowerLaw(300, decay: 1);
+        DenseMatrix<double> a = Inputs.WithSpectrum(spectrum.Length, spectrum);
+        double truth = spectrum.Sum(Math.Log);
+        double[] values = new double[a.Rows];
+        double[] scratch = new double[a.GetEigenvaluesScratchLength()];
+        return () =>
+        {
+            a.ComputeEigenvalues(values, new(scratch));
+            TensorPrimitives.Log<double>(values, values);
+            return Outcome.Of(TensorPrimitives.Sum<double>(values), truth);
+        };
     }
 
     private static Func<Outcome> Svd(SvdMethod method)

@@ -9,7 +9,8 @@ public class FillOrderTests
     public void AForestHasNoFill(int size)
     {
         var random = new Random(size);
-        var forest = new Adjacency(size, Enumerable.Range(0, size).Where(i => i % 50 > 0).Select(i => (i, random.Next(i))));
+        IEnumerable<int> children = Enumerable.Range(0, size).Where(i => i % 50 > 0);
+        var forest = new Adjacency(size, children.Select(i => (i, random.Next(i))));
         Assert.Equal(size + (forest.Neighbors.Length / 2), forest.CountEntries(forest.Order()));
     }
 
@@ -205,7 +206,7 @@ public class FillOrderTests
         /// <summary>The plain minimum degree order, on the elimination graph itself.</summary>
         public long CountEntriesByExactDegrees()
         {
-            Dictionary<int, HashSet<int>> left = _rows.Index().ToDictionary(row => row.Index, row => row.Item.ToHashSet());
+            var left = _rows.Index().ToDictionary(row => row.Index, row => row.Item.ToHashSet());
             long entries = Size;
             while (left.Count > 0)
             {
