@@ -4,8 +4,8 @@ namespace RandSimd;
 
 /// <summary>A = RᵀR for a symmetric positive definite matrix.</summary>
 /// <remarks>
-/// With the first rows [R₁ S] known, the rest is the factor of A₂ − SᵀS (Golub and Van Loan, section 4.2). A large matrix
-/// goes by panels of rows, and a panel by halves, so that nearly all of the work is in that product.
+/// With the first rows [R₁ S] known, the rest is the factor of A₂ − SᵀS. A large matrix goes by panels of rows, and
+/// a panel by halves, so that nearly all of the work is in that product.
 /// </remarks>
 internal static class Cholesky
 {
@@ -67,8 +67,8 @@ internal static class Cholesky
                 a.GetRowSpan(i)[..i].Clear();
             }
 
-            SymmetricProduct.SubtractUpper<TEntry>(
-                a.Part(first, end, count, left), a.Part(end, end, left, left), workspace.Pool, workspace.CancellationToken);
+            Span2D<TEntry> s = a.Part(first, end, count, left), rest = a.Part(end, end, left, left);
+            SymmetricProduct.SubtractUpper<TEntry>(s, rest, workspace.Pool, workspace.CancellationToken);
             workspace.Progress?.Report(1 - Math.Pow((double)left / size, 3));
         }
 

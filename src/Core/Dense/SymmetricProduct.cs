@@ -7,6 +7,6 @@ internal static class SymmetricProduct
     /// <remarks>C is as wide as R, and may be only the first rows of the square.</remarks>
     public static void SubtractUpper<T>(
         ReadOnlySpan2D<T> r, Span2D<T> c, WorkerPool? pool, CancellationToken cancellation = default)
-        where T : unmanaged, IFloatingPointIeee754<T> =>
-        PackedProduct.Subtract(PackedProduct.Form.TransposedUpper, r.ColumnRange(0, c.Height), r, c, pool, cancellation);
+        where T : unmanaged, IFloatingPointIeee754<T> => PackedProduct.Subtract(
+            PackedProduct.Form.TransposedUpper, r.ColumnRange(0, c.Height), r, c, pool, cancellation);
 }

@@ -11,7 +11,9 @@ internal static class Triangular
     // Up to this many columns, copying the triangle into strips costs more than it saves.
     private const int NarrowWidth = 32;
 
-    /// <summary>Replaces X by R⁻¹X, or by R⁻ᵀX if <paramref name="transposed"/>. Reads only R's upper triangle.</summary>
+    /// <summary>
+    /// Replaces X by R⁻¹X, or by R⁻ᵀX if <paramref name="transposed"/>. Reads only R's upper triangle.
+    /// </summary>
     public static void Solve<T>(
         ReadOnlySpan2D<T> r, Span2D<T> x, bool transposed, WorkerPool? pool, CancellationToken cancellation = default)
         where T : unmanaged, IFloatingPointIeee754<T>
@@ -48,8 +50,8 @@ internal static class Triangular
 
     /// <summary>Likewise, with the workspace's threads, cancellation and progress. It takes no scratch.</summary>
     /// <remarks>
-    /// Gauss–Jordan elimination by blocks, in n³/6 multiply-adds. A step takes the block column [U; D] and the block row
-    /// [D S] through the diagonal: S ← D⁻¹S, then US is subtracted from what lies above S, then U ← −UD⁻¹ and D ← D⁻¹.
+    /// Gauss–Jordan elimination by blocks, in n³/6 multiply-adds. A step takes the block column [U; D] and the block
+    /// row [D S] through the diagonal, and V above S. Then S ← D⁻¹S, V ← V − US, U ← −UD⁻¹ and D ← D⁻¹.
     /// </remarks>
     public static void InvertUpper<TEntry, T>(Span2D<TEntry> r, in Workspace<T> workspace)
         where TEntry : unmanaged, IFloatingPointIeee754<TEntry>
@@ -68,9 +70,9 @@ internal static class Triangular
         {
             int count = Math.Min(step, size - first), end = first + count;
             Span2D<TEntry> d = r.Part(first, first, count, count), u = r.Part(0, first, first, count);
-            Span2D<TEntry> s = r.Part(first, end, count, size - end);
+            Span2D<TEntry> s = r.Part(first, end, count, size - end), v = r.Part(0, end, first, size - end);
             Solve<TEntry>(d, s, transposed: false, pool, workspace.CancellationToken);
-            Subtract<TEntry>(u, transposed: false, s, r.Part(0, end, first, s.Width), pool, workspace.CancellationToken);
+            Subtract<TEntry>(u, transposed: false, s, v, pool, workspace.CancellationToken);
             InvertUpper(d, default(Workspace<T>));
             int parts = WorkerPool.PartsFor(pool, (double)first * count * count, first / BlockSize);
             WorkerPool.Run(pool, parts, new NegatedProductJob<TEntry>(u, d));

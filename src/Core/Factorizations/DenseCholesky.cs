@@ -32,7 +32,7 @@ public static class DenseCholesky
 
 /// <summary>The Cholesky factorization A = RᵀR of positive definite matrices of one size, in n² numbers.</summary>
 /// <remarks>
-/// Any number of threads may solve or invert at once, but none while another factors. Results do not depend on the pool.
+/// Any number of threads may solve or invert at once, but none while another factors. No result depends on the pool.
 /// </remarks>
 /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
 public sealed class DenseCholesky<T>
@@ -89,7 +89,9 @@ public sealed class DenseCholesky<T>
     }
 
     /// <summary>Factors A, in n³/6 multiply-adds.</summary>
-    /// <param name="a">Any symmetric operator. Its entries are read if they can be, and else found by n products.</param>
+    /// <param name="a">
+    /// Any symmetric operator. Its entries are read if they can be, and else found by n products.
+    /// </param>
     /// <param name="workspace">
     /// Scratch of the length that <see cref="GetFactorScratchLength"/> gives, threads, cancellation and progress.
     /// </param>
@@ -106,7 +108,8 @@ public sealed class DenseCholesky<T>
     {
         using ScratchLease<T> lease = workspace.Reserve(GetFactorScratchLength(a));
         IsFactored = false;
-        DenseCholeskyEntries<T>.Read(OperatorRef<T>.To(ref a), StoredView<T>.Of(a), R, workspace with { Progress = null });
+        Workspace<T> quiet = workspace with { Progress = null };
+        DenseCholeskyEntries<T>.Read(OperatorRef<T>.To(ref a), StoredView<T>.Of(a), R, quiet);
         int failed = Cholesky.Factor(R, workspace);
         if (failed >= 0)
         {
@@ -127,7 +130,9 @@ public sealed class DenseCholesky<T>
     public long GetInverseScratchLength() =>
         Scratch<T>.Doubles(Size) + Scratch<T>.Block(Size, Math.Min(Size, StripWidth));
 
-    /// <summary>Sets <paramref name="output"/> to A⁻¹ · <paramref name="input"/>, in n² multiply-adds a column.</summary>
+    /// <summary>
+    /// Sets <paramref name="output"/> to A⁻¹ · <paramref name="input"/>, in n² multiply-adds a column.
+    /// </summary>
     /// <param name="input">One right-hand side in each column.</param>
     /// <param name="output">Of the same shape. It may be the input itself, but must not otherwise overlap it.</param>
     /// <param name="workspace">Threads, cancellation and progress. No scratch is taken from it.</param>
@@ -169,9 +174,13 @@ public sealed class DenseCholesky<T>
 
     /// <summary>The diagonal of A⁻¹, in n³/6 multiply-adds. The factor stays as it is.</summary>
     /// <param name="diagonal">Receives one number for each row.</param>
-    /// <param name="workspace">Scratch of the length that <see cref="GetInverseScratchLength"/> gives, threads and cancellation.</param>
+    /// <param name="workspace">
+    /// Scratch of the length that <see cref="GetInverseScratchLength"/> gives, threads and cancellation.
+    /// </param>
     /// <exception cref="InvalidOperationException">There is no factor.</exception>
-    /// <exception cref="OperatorException">An entry is beyond the range of its type. The output is then unchanged.</exception>
+    /// <exception cref="OperatorException">
+    /// An entry is beyond the range of its type. The output is then unchanged.
+    /// </exception>
     public void ComputeInverseDiagonal(Span<T> diagonal, Workspace<T> workspace = default)
     {
         RequireFactor();
@@ -184,7 +193,9 @@ public sealed class DenseCholesky<T>
     }
 
     /// <summary>tr A⁻¹, in n³/6 multiply-adds. The factor stays as it is.</summary>
-    /// <param name="workspace">Scratch of the length that <see cref="GetInverseScratchLength"/> gives, threads and cancellation.</param>
+    /// <param name="workspace">
+    /// Scratch of the length that <see cref="GetInverseScratchLength"/> gives, threads and cancellation.
+    /// </param>
     /// <exception cref="InvalidOperationException">There is no factor.</exception>
     /// <exception cref="OperatorException">The trace is out of range.</exception>
     public double ComputeInverseTrace(Workspace<T> workspace = default)
@@ -210,7 +221,9 @@ public sealed class DenseCholesky<T>
         }
     }
 
-    /// <summary>(A⁻¹)ᵢᵢ = ‖R⁻ᵀeᵢ‖². That vector is 0 above row i, so it takes only the corner of R from there on.</summary>
+    /// <summary>
+    /// (A⁻¹)ᵢᵢ = ‖R⁻ᵀeᵢ‖². That vector is 0 above row i, so it takes only the corner of R from there on.
+    /// </summary>
     private Span<double> Invert(Workspace<T> workspace)
     {
         Span<double> diagonal = workspace.Take<double>(Size);

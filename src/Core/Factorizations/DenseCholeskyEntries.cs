@@ -46,7 +46,7 @@ internal static class DenseCholeskyEntries<T>
             Elementwise.Convert<double, T>(entries, target);
         }
 
-        // Entries that come from products have errors of the size of the whole matrix, and may be those of an iteration.
+        // Entries that come from products err relative to the whole matrix, perhaps by as much as an iteration.
         double tolerance = Math.Max(FileAsymmetry, RoundingUnits * Precision.Epsilon<T>());
         double noise = a.Facts.HasEntries ? 0 : Math.Sqrt(Precision.Epsilon<T>()) * Reductions.MaxMagnitude<T>(target);
         bool isTransposed = !IsStoredDense(view) || view.IsTransposed;

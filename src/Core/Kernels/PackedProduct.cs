@@ -82,7 +82,8 @@ internal static unsafe class PackedProduct
             int blocks = ((c.Width - 1) / Job<T>.BlockWidth) + 1;
             int wanted = WorkerPool.PartsFor(pool, (double)rows * depth * c.Width, int.MaxValue);
             int rowParts = Math.Clamp(wanted / blocks, 1, ((rows - 1) / (4 * StripRows)) + 1);
-            WorkerPool.Run(wanted > 1 ? pool : null, blocks * rowParts, new Job<T>(whole, form, rowParts, cancellation));
+            var job = new Job<T>(whole, form, rowParts, cancellation);
+            WorkerPool.Run(wanted > 1 ? pool : null, blocks * rowParts, job);
         }
 
         cancellation.ThrowIfCancellationRequested();
@@ -185,7 +186,9 @@ internal static unsafe class PackedProduct
             }
         }
 
-        /// <summary>One strip of rows times the packed block. Its first row needs no column before <paramref name="diagonal"/>.</summary>
+        /// <summary>
+        /// One strip of rows times the packed block. Its first row needs no column before <paramref name="diagonal"/>.
+        /// </summary>
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         private void MultiplyStrip(in KernelSet<T> kernels, in DensePanel<T> slab, T* strip, int diagonal)
         {

@@ -3,10 +3,12 @@ using System.Runtime.CompilerServices;
 
 namespace RandSimd;
 
-/// <summary>C = Σ factorₖ A[:, k] B[k, :] where a sparse factor's rows cannot be added into C as they are stored.</summary>
+/// <summary>
+/// C = Σ factorₖ A[:, k] B[k, :] where a sparse factor's rows cannot be added into C as they are stored.
+/// </summary>
 /// <remarks>
-/// Write C, or Cᵀ if only A is sparse, as DS with a sparse S. The kernels take a sparse matrix on the left, so a strip of
-/// D's rows is turned into a block X, and SᵀX is the same strip of the result, turned.
+/// Write C, or Cᵀ if only A is sparse, as DS with a sparse S. The kernels take a sparse matrix on the left, so a
+/// strip of D's rows is turned into a block X, and SᵀX is the same strip of the result, turned.
 /// </remarks>
 internal static class SparseFactorProduct<T>
     where T : unmanaged, IFloatingPointIeee754<T>
@@ -128,7 +130,8 @@ internal static class SparseFactorProduct<T>
     }
 
     /// <summary>Y = SᵀX.</summary>
-    private static void Multiply(StoredView<T> s, ReadOnlySpan<double> factors, Span2D<T> x, Span2D<T> y, WorkerPool? pool)
+    private static void Multiply(
+        StoredView<T> s, ReadOnlySpan<double> factors, Span2D<T> x, Span2D<T> y, WorkerPool? pool)
     {
         CsrEntries<T> entries = s.Sparse;
         if (s.IsTransposed)

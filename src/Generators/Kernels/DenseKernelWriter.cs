@@ -46,7 +46,8 @@ internal sealed class DenseKernelWriter(IndentedWriter writer, KernelTarget targ
         {
             using IndentedWriter.Scope loop = writer.Block(
                 $"for (; depth >= {steps}; depth -= {steps}, a += {steps * rows}, x += {steps * width})");
-            writer.Line($"{target.Vector} entry, {string.Join(", ", Enumerable.Range(0, vectors).Select(v => $"x{v}"))};");
+            writer.Line($"{target.Vector} entry;");
+            writer.Lines(vectors, v => $"{target.Vector} x{v};");
             for (int k = 0; k < steps; k++)
             {
                 writer.Lines(vectors, v => $"x{v} = {target.Load($"x + {(k * width) + (v * target.Lanes)}")};");

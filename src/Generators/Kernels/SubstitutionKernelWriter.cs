@@ -1,9 +1,9 @@
 namespace RandSimd.Generators;
 
 /// <summary>
-/// Forward substitution on a few rows of any width: yᵢ = (yᵢ + Σⱼ aᵢⱼ yⱼ) · aᵢᵢ over j &lt; i, where A holds the negated
-/// entries of a lower triangular matrix and the reciprocals of its diagonal. Every column is computed in the same
-/// order, whether in a vector or alone.
+/// Forward substitution on a few rows of any width: yᵢ = (yᵢ + Σⱼ aᵢⱼ yⱼ) · aᵢᵢ over j &lt; i, where A holds the
+/// negated entries of a lower triangular matrix and the reciprocals of its diagonal. Every column is computed in
+/// the same order, whether in a vector or alone.
 /// </summary>
 internal sealed class SubstitutionKernelWriter(IndentedWriter writer, KernelTarget target)
 {
@@ -14,7 +14,8 @@ internal sealed class SubstitutionKernelWriter(IndentedWriter writer, KernelTarg
     {
         writer.Line();
         writer.Line(KernelGenerator.Optimized);
-        using IndentedWriter.Scope method = writer.Block($"private static void Substitute(in DensePanel<{target.Element}> panel)");
+        using IndentedWriter.Scope method =
+            writer.Block($"private static void Substitute(in DensePanel<{target.Element}> panel)");
         writer.Line("nint strideA = panel.StrideA, strideY = panel.StrideY, rows = panel.Rows, column = 0;");
         foreach (int vectors in StripVectors)
         {
@@ -38,7 +39,11 @@ internal sealed class SubstitutionKernelWriter(IndentedWriter writer, KernelTarg
         using (writer.Block("for (nint j = 0; j < i; j++, solved += strideY)"))
         {
             writer.Line($"{strip.Vector} entry = {strip.Broadcast("a[j]")};");
-            writer.Lines(vectors, v => $"c{v} = {strip.MultiplyAdd("entry", strip.Load($"solved + {v * strip.Lanes}"), $"c{v}")};");
+            for (int v = 0; v < vectors; v++)
+            {
+                string solved = strip.Load($"solved + {v * strip.Lanes}");
+                writer.Line($"c{v} = {strip.MultiplyAdd("entry", solved, $"c{v}")};");
+            }
         }
 
         writer.Line($"{strip.Vector} reciprocal = {strip.Broadcast("a[i]")};");

@@ -67,8 +67,10 @@ public class CholeskyBlockTests
             where T : unmanaged, IFloatingPointIeee754<T>
         {
             var dirty = (DenseMatrix<T>)r.MapIndexed((i, j, entry) => j < i ? double.NaN : entry).Store<T>();
-            T[] solved = SameOnThreads<T>(product, (block, pool) => Triangular.Solve(dirty.AsSpan2D(), block, transposed, pool));
-            Assert.InRange((new DenseMatrix<T>(size, width, solved).Reference() - x).FrobeniusNorm() / x.FrobeniusNorm(), 0, tolerance);
+            T[] solved = SameOnThreads<T>(
+                product, (block, pool) => Triangular.Solve(dirty.AsSpan2D(), block, transposed, pool));
+            Matrix<double> error = new DenseMatrix<T>(size, width, solved).Reference() - x;
+            Assert.InRange(error.FrobeniusNorm() / x.FrobeniusNorm(), 0, tolerance);
         }
     }
 
@@ -79,8 +81,10 @@ public class CholeskyBlockTests
     public void TheBlockedInverseInverts(int size)
     {
         Matrix<double> r = Upper(size, size), x = Matrices.Gaussian(size, 3, 2);
-        double[] inverse = SameOnThreads<double>(r, (block, pool) => Triangular.InvertUpper(block, new Workspace<double> { Pool = pool }));
-        Assert.InRange(((new DenseMatrix<double>(size, size, inverse).Reference() * (r * x)) - x).FrobeniusNorm() / x.FrobeniusNorm(), 0, 1e-13);
+        double[] inverse = SameOnThreads<double>(
+            r, (block, pool) => Triangular.InvertUpper(block, new Workspace<double> { Pool = pool }));
+        Matrix<double> error = (new DenseMatrix<double>(size, size, inverse).Reference() * (r * x)) - x;
+        Assert.InRange(error.FrobeniusNorm() / x.FrobeniusNorm(), 0, 1e-13);
     }
 
     [Fact]

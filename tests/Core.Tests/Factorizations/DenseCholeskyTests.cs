@@ -62,7 +62,8 @@ public class DenseCholeskyTests
     [InlineData(3, 140, 0.01, OperatorFault.NotSymmetric, 3)]
     [InlineData(140, 3, double.NaN, OperatorFault.NotFinite, 140)]
     [InlineData(9, 9, double.PositiveInfinity, OperatorFault.NotFinite, 9)]
-    public void AFaultNamesItsRowAndLeavesNoFactor(int row, int column, double entry, OperatorFault fault, int faultyRow)
+    public void AFaultNamesItsRowAndLeavesNoFactor(
+        int row, int column, double entry, OperatorFault fault, int faultyRow)
     {
         const int Size = 210;
         double[] entries = Correlations<double>(Size), spoiled = [.. entries];
@@ -70,7 +71,8 @@ public class DenseCholeskyTests
         DenseCholesky<double> cholesky = LinearOperator.Dense<double>(Size, Size, entries).FactorDenseCholesky();
         double logDeterminant = cholesky.LogDeterminant;
 
-        OperatorException e = Assert.Throws<OperatorException>(() => cholesky.Factor(new DenseMatrix<double>(Size, Size, spoiled)));
+        OperatorException e = Assert.Throws<OperatorException>(
+            () => cholesky.Factor(new DenseMatrix<double>(Size, Size, spoiled)));
         Assert.Equal((fault, faultyRow, false), (e.Fault, e.Row, cholesky.IsFactored));
         Assert.Throws<InvalidOperationException>(() => cholesky.LogDeterminant);
         Assert.Throws<InvalidOperationException>(() => cholesky.ComputeInverseTrace());
@@ -89,7 +91,8 @@ public class DenseCholeskyTests
         Assert.Throws<ArgumentException>(() => cholesky.Solve([1], new double[1].AsSpan()));
         Assert.Equal(Math.Log(3), cholesky.LogDeterminant, 1e-11);
 
-        Assert.Throws<OperationCanceledException>(() => cholesky.Factor(a, new() { CancellationToken = new(canceled: true) }));
+        Assert.Throws<OperationCanceledException>(
+            () => cholesky.Factor(a, new() { CancellationToken = new(canceled: true) }));
         Assert.False(cholesky.IsFactored);
 
         DenseCholesky<double> empty = LinearOperator.Dense<double>(0, 0, []).FactorDenseCholesky();
@@ -100,9 +103,11 @@ public class DenseCholeskyTests
     /// <summary>ρ^|i − j|, whose inverse is tridiagonal (Kac, Murdock and Szegő).</summary>
     private static T[] Correlations<T>(int size)
         where T : unmanaged, IFloatingPointIeee754<T> =>
-        [.. Enumerable.Range(0, size * size).Select(p => T.CreateChecked(Math.Pow(Correlation, Math.Abs((p / size) - (p % size)))))];
+        [.. Enumerable.Range(0, size * size)
+            .Select(p => T.CreateChecked(Math.Pow(Correlation, Math.Abs((p / size) - (p % size)))))];
 
     private static void AssertNear<T>(T[] actual, Func<int, double> expected, double tolerance)
         where T : unmanaged, IFloatingPointIeee754<T> =>
-        Assert.DoesNotContain(false, actual.Select((entry, i) => Math.Abs(double.CreateChecked(entry) - expected(i)) <= tolerance));
+        Assert.DoesNotContain(
+            false, actual.Select((entry, i) => Math.Abs(double.CreateChecked(entry) - expected(i)) <= tolerance));
 }

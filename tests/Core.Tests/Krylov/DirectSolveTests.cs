@@ -38,7 +38,23 @@ public class DirectSolveTests
             a.Inverse().Apply(ones, y, workspace);
             return y[Size / 3, width - 1];
         });
-        Assert.All(Enumerable.Range(0, Size), i => Assert.Equal(1, y[i, width - 1] / ((i + 1.0) * (Size - i) / 2), 1e-6));
+        for (int i = 0; i < Size; i++)
+        {
+            Assert.Equal(1, y[i, width - 1] / ((i + 1.0) * (Size - i) / 2), 1e-6);
+        }
+    }
+
+    [Fact]
+    public void AnIterationThatStopsGainingIsRescued()
+    {
+        // Products of unknown cost are allowed n steps, and these end in half as many, with the residual too high.
+        const int Size = 1000;
+        CsrMatrix<float> a = SolverTests.Poisson<float>(Size);
+        DelegateOperator<float> hidden = LinearOperator.FromBlockProduct<float>(Size, Size, (x, y) => a.Apply(x, y));
+        float[] ones = [.. Enumerable.Repeat(1f, Size)], solution = new float[Size];
+        Assert.Throws<OperatorException>(() => hidden.Inverse(Iterating).Apply(ones, solution.AsSpan()));
+        hidden.Inverse().Apply(ones, solution.AsSpan());
+        Assert.Equal(Size / 2.0, solution[0], 1e-3);
     }
 
     [Fact]
@@ -76,7 +92,8 @@ public class DirectSolveTests
         {
             Matrix<double> edges = Matrices.Gaussian(size, size, size).PointwiseAbs();
             edges += edges.Transpose();
-            StoredMatrix<double> laplacian = (Matrix<double>.Build.DenseOfDiagonalVector(edges.RowSums()) - edges).Store<double>();
+            Matrix<double> degrees = Matrix<double>.Build.DenseOfDiagonalVector(edges.RowSums());
+            StoredMatrix<double> laplacian = (degrees - edges).Store<double>();
             double[] x = new double[size], iterated = new double[size], y = new double[size];
             x[0] = 1;
             Assert.Throws<OperatorException>(() => laplacian.Inverse().Apply(x, y.AsSpan()));
@@ -98,7 +115,8 @@ public class DirectSolveTests
 
         DelegateOperator<double> large = LinearOperator.FromBlockProduct<double>(6000, 6000, (x, y) => x.CopyTo(y));
         Assert.Equal(large.Inverse(Iterating).GetScratchLength(1), large.Inverse().GetScratchLength(1));
-        Assert.InRange(large.Inverse(new() { MemoryLimit = long.MaxValue }).GetScratchLength(1), 36_000_000, 37_000_000);
+        long unlimited = large.Inverse(new() { MemoryLimit = long.MaxValue }).GetScratchLength(1);
+        Assert.InRange(unlimited, 36_000_000, 37_000_000);
         Assert.Throws<ArgumentOutOfRangeException>(() => { _ = chain.Inverse(new() { MemoryLimit = 0 }); });
     }
 }

@@ -11,7 +11,9 @@ internal readonly ref partial struct BlockSolver<T>
     // A round of refinement costs about as much as the solve, so one that gains less than this factor is the last.
     private const double LeastGain = 2;
 
-    /// <summary>For each column of y, the residual that relative errors of <paramref name="epsilon"/> in A can leave.</summary>
+    /// <summary>
+    /// For each column of y, the residual that relative errors of <paramref name="epsilon"/> in A can leave.
+    /// </summary>
     private void FindStableResiduals(
         Span2D<T> y, Span2D<T> room, double epsilon, scoped Span<double> levels, WorkerPool? pool)
     {
@@ -63,7 +65,8 @@ internal readonly ref partial struct BlockSolver<T>
             }
 
             // The correction is summed apart from y, so that its steps are not rounded to the size of y.
-            steps += (this with { MaxSteps = MaxSteps - steps, Tolerance = target }).Iterate(ref hedge, r, trial, workspace);
+            BlockSolver<T> round = this with { MaxSteps = MaxSteps - steps, Tolerance = target };
+            steps += round.Iterate(ref hedge, r, trial, workspace);
             Elementwise.Combine(T.One, y, T.One, trial, workspace.Pool);
             FindResidual(x, trial, r, trialNorms, workspace);
             for (int j = 0; j < y.Width; j++)

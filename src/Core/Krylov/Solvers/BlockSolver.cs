@@ -101,8 +101,9 @@ internal readonly ref partial struct BlockSolver<T>
         {
             int width = Math.Min(MaxWidth, x.Width - first);
             hedge.Start(x.Width - first);
+            ReadOnlySpan2D<T> given = x.ColumnRange(first, width);
             Span2D<T> solution = y.ColumnRange(first, width);
-            error = Math.Max(error, solver.SolveNarrow(ref hedge, x.ColumnRange(first, width), solution, isStrict, workspace));
+            error = Math.Max(error, solver.SolveNarrow(ref hedge, given, solution, isStrict, workspace));
         }
 
         return error;
@@ -220,7 +221,9 @@ internal readonly ref partial struct BlockSolver<T>
         return (left + inexactness) * Math.Sqrt(A.Rows);
     }
 
-    /// <summary>Solves and refines. Returns the largest residual, the largest that is accepted, and the steps.</summary>
+    /// <summary>
+    /// Solves and refines. Returns the largest residual, the largest that is accepted, and the steps.
+    /// </summary>
     private (double Left, double Limit, int Steps) Attempt(
         scoped ref SolveHedge<T> hedge, Span2D<T> x, Span2D<T> y, Span2D<T> r, Workspace<T> workspace)
     {

@@ -3,7 +3,9 @@ using System.Runtime.CompilerServices;
 
 namespace RandSimd;
 
-/// <summary>A Cholesky factor of A in double, sparse or dense, that is made in stages and only if a solve asks.</summary>
+/// <summary>
+/// A Cholesky factor of A in double, sparse or dense, that is made in stages and only if a solve asks.
+/// </summary>
 internal ref struct DirectSolver<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
@@ -55,7 +57,9 @@ internal ref struct DirectSolver<T>
         _ => A.CopyWork() + Cholesky.Work(A.Rows) + (DenseSolveWork * A.Rows * A.Rows * columns),
     };
 
-    /// <summary>Runs the next stage. A matrix without a sound factor is left to the iteration, which judges it.</summary>
+    /// <summary>
+    /// Runs the next stage. A matrix without a sound factor is left to the iteration, which judges it.
+    /// </summary>
     public void Advance()
     {
         if (_next == Stage.Analysis)

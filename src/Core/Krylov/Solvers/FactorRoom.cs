@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace RandSimd;
 
-/// <summary>The factorizations that a solve may turn to, and their scratch, from the size and the entry count alone.</summary>
+/// <summary>
+/// The factorizations that a solve may turn to, and their scratch, from the size and the entry count alone.
+/// </summary>
 /// <param name="Length">The elements of scratch for any of them; 0 if there is none.</param>
 /// <param name="SparseLength">The most that a sparse factor may take beyond its analysis; 0 if none is tried.</param>
 /// <param name="HasDense">A dense factor fits.</param>

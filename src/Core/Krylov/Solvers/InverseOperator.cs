@@ -1,6 +1,8 @@
 namespace RandSimd;
 
-/// <summary>A⁻¹ for a symmetric A, by iteration or a Cholesky factorization. Made by <see cref="KrylovOperators.Inverse"/>.</summary>
+/// <summary>
+/// A⁻¹ for a symmetric A, by iteration or a Cholesky factorization. Made by <see cref="KrylovOperators.Inverse"/>.
+/// </summary>
 /// <remarks>
 /// A solve that does not converge throws <see cref="OperatorException"/>; inside an estimator, its residual widens the interval instead.
 /// </remarks>

@@ -3,7 +3,9 @@ namespace RandSimd;
 /// <summary>An iteration that solves Ay = x for symmetric A.</summary>
 public enum SolverMethod
 {
-    /// <summary>Conjugate gradients, for a positive definite matrix. They may give way to a Cholesky factorization.</summary>
+    /// <summary>
+    /// Conjugate gradients, for a positive definite matrix. They may give way to a Cholesky factorization.
+    /// </summary>
     ConjugateGradient,
 
     /// <summary>MINRES, which also takes an indefinite one.</summary>
@@ -19,10 +21,14 @@ public readonly record struct SolverOptions
     /// <summary>Stop at this ‖x − Ay‖ / ‖x‖, or where rounding allows no less; 10⁻¹⁰ in double and 10⁻⁵ in float by default.</summary>
     public double? RelativeTolerance { get; init; }
 
-    /// <summary>The most steps, with those of refinement; 20n + 100 by default. If it is set, nothing is factored.</summary>
+    /// <summary>
+    /// The most steps, with those of refinement; 20n + 100 by default. If it is set, nothing is factored.
+    /// </summary>
     public int? MaxSteps { get; init; }
 
-    /// <summary>The most scratch for a factorization, in bytes. One that does not fit is left out, which may cost time.</summary>
+    /// <summary>
+    /// The most scratch for a factorization, in bytes. One that does not fit is left out, which may cost time.
+    /// </summary>
     /// <remarks>
     /// By default a dense factor may take 256 MB, which is n = 5,792, and a sparse one 2 GB. The scratch length counts
     /// the factor even if the solve ends without it. A limit of 1 leaves iteration alone.
