@@ -9,6 +9,7 @@ internal sealed class SubstitutionKernelWriter(IndentedWriter writer, KernelTarg
 {
     // Eight sums at a time hide the latency of a multiply-add.
     private static readonly int[] StripVectors = [8, 4, 2, 1];
+    private static readonly int[] TailBits = [256, 128, 0];
 
     public void Write()
     {
@@ -22,7 +23,7 @@ internal sealed class SubstitutionKernelWriter(IndentedWriter writer, KernelTarg
             WriteStrips(target, vectors);
         }
 
-        foreach (int bits in new[] { 256, 128, 0 }.Where(bits => bits < target.Bits))
+        foreach (int bits in TailBits.Where(bits => bits < target.Bits))
         {
             WriteStrips(new KernelTarget(target.Element, bits), 1);
         }

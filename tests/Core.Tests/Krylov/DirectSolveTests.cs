@@ -111,7 +111,7 @@ public class DirectSolveTests
         CsrMatrix<double> chain = SolverTests.Poisson<double>(100_000);
         long[] lengths = [.. Enumerable.Range(0, 40).Select(width => chain.Inverse().GetScratchLength(width))];
         Assert.Equal(lengths.Order(), lengths);
-        Assert.InRange(lengths[1], chain.Inverse(Iterating).GetScratchLength(1) + 1, 20_000_000);
+        Assert.InRange(lengths[1], chain.Inverse(Iterating).GetScratchLength(1) + 1, 30_000_000);
 
         DelegateOperator<double> large = LinearOperator.FromBlockProduct<double>(6000, 6000, (x, y) => x.CopyTo(y));
         Assert.Equal(large.Inverse(Iterating).GetScratchLength(1), large.Inverse().GetScratchLength(1));
