@@ -32,6 +32,20 @@ public class SparseCholeskyFailureTests
     }
 
     [Fact]
+    public void TheFailingRowDoesNotDependOnThreads()
+    {
+        // Larger shifts fail sooner: first only near the root, and at last in every subtree.
+        CsrMatrix<double> a = Grid<double>(30, 2);
+        SparseCholesky<double> cholesky = a.AnalyzeCholesky();
+        using var pool = new WorkerPool(4) { MinWorkPerPart = 1000 };
+        foreach (double shift in new[] { -0.03, -0.06, -0.1, -0.2, -0.4, -1, -3 })
+        {
+            int? alone = Assert.Throws<OperatorException>(() => cholesky.Factor(a.Shift(shift))).Row;
+            Assert.Equal(alone, Assert.Throws<OperatorException>(() => cholesky.Factor(a.Shift(shift), new() { Pool = pool })).Row);
+        }
+    }
+
+    [Fact]
     public void OneTriangleIsNotASymmetricMatrix()
     {
         StoredMatrix<float> lower = Random("random", 20).LowerTriangle().Store<float>(sparse: true);

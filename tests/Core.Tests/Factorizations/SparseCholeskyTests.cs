@@ -138,6 +138,19 @@ public class SparseCholeskyTests
     }
 
     [Fact]
+    public void AFactorHasLittleMoreThanItsFillAndSplitsAmongThreads()
+    {
+        // A path has no fill, and 2n − 1 entries.
+        Assert.InRange(Grid<double>(1000, 1).AnalyzeCholesky().FactorEntries, 1999, 15_000);
+
+        CsrMatrix<double> grid = Grid<double>(60, 2);
+        using var pool = new WorkerPool(2);
+        var workspace = new Workspace<double>(new double[200_000]) { Pool = pool };
+        Assert.True(SparseAnalysis.TryCreate(OperatorRef<double>.To(ref grid), OrderLimits.None, ref workspace, out var analysis));
+        Assert.Equal(2, UpdatePlan.Create(analysis, ref workspace).Stretches);
+    }
+
+    [Fact]
     public void TheCoreFactorsAFloatOperatorInDoubleWithinItsScratch()
     {
         Matrix<double> a = Random("random", 90);

@@ -6,9 +6,13 @@ namespace RandSimd;
 /// Groups pivots into relaxed supernodes, after Ashcraft and Grimes (1989). Where they bound the zeros that a merger
 /// stores, this merges a child into its parent whenever <see cref="FrontCost"/> says that it saves time.
 /// </summary>
+/// <remarks>
+/// Along a chain each further merger looks cheap, though it pads all the rows below again. So a chain is cut once its
+/// padding so far would pay for a new front, which is the best length for a band matrix.
+/// </remarks>
 internal static class Amalgamation
 {
-    private const int Arrays = 7;
+    private const int Arrays = 8;
 
     public static long GetScratchLength<T>(int size)
         where T : unmanaged => (Arrays * Scratch<T>.Of<int>(size)) + Scratch<T>.Of<Supernode>(size);
@@ -20,7 +24,7 @@ internal static class Amalgamation
     {
         int size = order.Length;
         Span<int> pivots = workspace.Take<int>(size), owners = workspace.Take<int>(size);
-        int count = Merge(tree, pivots);
+        int count = Merge(tree, pivots, workspace.Take<float>(size));
 
         Span<int> parents = workspace.Take<int>(count), sizes = workspace.Take<int>(count);
         Span<int> ranks = workspace.Take<int>(count), cursors = workspace.Take<int>(count);
@@ -63,13 +67,14 @@ internal static class Amalgamation
 
     /// <summary>Leaves each group's number of pivots at its last, and 0 at the others. Returns the number of groups.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static int Merge(EliminationTree tree, Span<int> pivots)
+    private static int Merge(EliminationTree tree, Span<int> pivots, Span<float> paddings)
     {
         ReadOnlySpan<int> sizes = tree.Sizes, counts = tree.Counts;
         int groups = pivots.Length;
         for (int parent = 0; parent < pivots.Length; parent++)
         {
             pivots[parent] = 1;
+            paddings[parent] = 0;
             int before = parent - sizes[parent], widest = parent - 1;
             if (widest == before)
             {
@@ -82,10 +87,15 @@ internal static class Amalgamation
                 widest = counts[child] > counts[widest] ? child : widest;
             }
 
-            groups -= TryMerge(widest, parent, counts, pivots) ? 1 : 0;
+            if (TryMerge(widest, parent, counts, pivots, paddings[widest], out double padding))
+            {
+                paddings[parent] = paddings[widest] + (float)padding;
+                groups--;
+            }
+
             for (int child = parent - 1; child > before; child -= sizes[child])
             {
-                groups -= child != widest && TryMerge(child, parent, counts, pivots) ? 1 : 0;
+                groups -= child != widest && TryMerge(child, parent, counts, pivots, 0, out _) ? 1 : 0;
             }
         }
 
@@ -93,9 +103,12 @@ internal static class Amalgamation
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool TryMerge(int child, int parent, ReadOnlySpan<int> counts, Span<int> pivots)
+    private static bool TryMerge(
+        int child, int parent, ReadOnlySpan<int> counts, Span<int> pivots, double paddingSoFar, out double padding)
     {
-        if (!FrontCost.FavorsMerging(pivots[child], counts[child] - 1, pivots[parent] + counts[parent] - 1))
+        int border = counts[child] - 1;
+        padding = FrontCost.Padding(pivots[child], border, pivots[parent] + counts[parent] - 1);
+        if (padding > 0 && paddingSoFar + padding > FrontCost.Handover(border))
         {
             return false;
         }

@@ -8,18 +8,21 @@ namespace RandSimd;
 /// </summary>
 internal static class FrontCost
 {
-    private const double FactorPerFront = 2000;
-    private const double FactorPerPivot = 1000;
-    private const double FactorPerPanelEntry = 60;
-    private const double FactorPerUpdateEntry = 18;
+    private const double FactorPerMultiplyAdd = 1.3;
+    private const double FactorPerFront = 2500;
+    private const double FactorPerPivot = 500;
+    private const double FactorPerPanelEntry = 42;
+    private const double FactorPerUpdateEntry = 10;
 
+    // For each multiply-add of the factorization; inversion has twice as many.
+    private const double InversionPerMultiplyAdd = 2.9;
     private const double InversionPerFront = 8000;
-    private const double InversionPerPivot = 1000;
-    private const double InversionPerPanelEntry = 60;
-    private const double InversionPerFrontEntry = 15;
+    private const double InversionPerPivot = 2300;
+    private const double InversionPerBorderEntry = 9;
 
-    private const double SolvePerRow = 100;
-    private const double SolvePerPanelEntry = 4;
+    private const double SolvePerFront = 150;
+    private const double SolvePerPivot = 100;
+    private const double SolvePerPanelEntry = 2.3;
 
     /// <summary>The entries on and above the diagonal of a panel.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -36,26 +39,26 @@ internal static class FrontCost
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Inversion(double pivots, double border) =>
-        (2 * MultiplyAdds(pivots, border))
-        + (InversionPerPanelEntry * Entries(pivots, border))
-        + (InversionPerFrontEntry * border * border)
+        (InversionPerMultiplyAdd * MultiplyAdds(pivots, border))
+        + (InversionPerBorderEntry * border * border)
         + (InversionPerPivot * pivots)
         + InversionPerFront;
 
     /// <summary>Both sweeps, for one vector of a block.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Solve(double pivots, double border) =>
-        (SolvePerPanelEntry * Entries(pivots, border)) + (SolvePerRow * (pivots + border));
+        (SolvePerPanelEntry * Entries(pivots, border)) + (SolvePerPivot * pivots) + SolvePerFront;
 
-    /// <summary>Whether padding a child's rows with zeros to its parent's width costs less than a front of its own.</summary>
+    /// <summary>What it adds to fill a child's rows with zeros up to its parent's width.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool FavorsMerging(double pivots, double border, double parentWidth) =>
-        Panel(pivots, parentWidth) - Panel(pivots, border) <= Handover(border);
+    public static double Padding(double pivots, double border, double parentWidth) =>
+        Panel(pivots, parentWidth) - Panel(pivots, border);
+
+    /// <summary>What it adds to have a front of its own, whose update the parent must take in.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double Handover(double border) => FactorPerFront + (FactorPerUpdateEntry * border * border / 2);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double Panel(double pivots, double border) =>
-        MultiplyAdds(pivots, border) + (FactorPerPanelEntry * Entries(pivots, border));
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static double Handover(double border) => FactorPerFront + (FactorPerUpdateEntry * border * border / 2);
+        (FactorPerMultiplyAdd * MultiplyAdds(pivots, border)) + (FactorPerPanelEntry * Entries(pivots, border));
 }

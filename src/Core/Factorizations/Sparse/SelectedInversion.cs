@@ -4,8 +4,8 @@ namespace RandSimd;
 
 /// <summary>
 /// The entries of Z = (RᵀR)⁻¹ on each front, from the roots down (Takahashi, Fagan and Chin, 1973; by supernodes, Lin
-/// and others, 2011). For pivot rows [R₁₁ R₁₂], with Y = R₁₁⁻¹R₁₂:
-/// Z₁₂ = −Y Z₂₂, and Z₁₁ = R₁₁⁻¹R₁₁⁻ᵀ − Y Z₂₁.
+/// and others, 2011). For pivot rows [R₁₁ R₁₂], with L = R₁₁⁻ᵀ and Y = R₁₂ᵀL:
+/// Z₂₁ = −Z₂₂Y, and Z₁₁ = LᵀL − YᵀZ₂₁.
 /// </summary>
 /// <remarks>Z₂₂ is part of the parent's front, so only the fronts on one path are held, and R is not overwritten.</remarks>
 internal static class SelectedInversion<TValue>
@@ -14,14 +14,13 @@ internal static class SelectedInversion<TValue>
     // Pivots in one step. Its triangle is multiplied as a square, which wastes more the larger it is.
     private const int StepRows = 24;
 
-    // A Z₂₂ wider than this does not stay in the cache. It is packed, and twice the rows share that cost.
-    private const int UnpackedWidth = 400;
-    private const int PackedStepRows = 2 * StepRows;
+    // Rows of Z₂₂ between looks for cancellation.
+    private const int BandRows = 40 * StepRows;
 
     public static long GetScratchLength<T>(in SparseAnalysis analysis)
         where T : unmanaged =>
         BlockStore<TValue>.GetScratchLength<T>(analysis.Layout.InverseEntries)
-        + Scratch<T>.Of<TValue>(PackedStepRows * analysis.Layout.MaxWidth);
+        + Scratch<T>.Of<TValue>(StepRows * analysis.Layout.MaxWidth);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Run<T>(scoped in SparseFactor<TValue> factor, scoped Span<double> diagonal, scoped Workspace<T> workspace)
@@ -29,7 +28,7 @@ internal static class SelectedInversion<TValue>
     {
         SparseAnalysis analysis = factor.Analysis;
         var fronts = BlockStore<TValue>.Take(analysis.Layout.InverseEntries, ref workspace);
-        Span<TValue> spare = workspace.Take<TValue>(PackedStepRows * analysis.Layout.MaxWidth);
+        Span<TValue> spare = workspace.Take<TValue>(StepRows * analysis.Layout.MaxWidth);
         var pacer = Pacer.For(analysis.InversionWork, workspace);
         for (int s = analysis.Nodes.Length - 1; s >= 0; s--)
         {
@@ -45,10 +44,9 @@ internal static class SelectedInversion<TValue>
             }
 
             double workPerRow = FrontCost.Inversion(node.Pivots, node.Border) / node.Pivots;
-            for (int end = node.Pivots, first; end > 0; end = first)
+            for (int end = node.Pivots; end > 0; end -= StepRows)
             {
-                first = Math.Max(0, end - (node.Width - end <= UnpackedWidth ? StepRows : PackedStepRows));
-                int width = node.Width - first;
+                int first = Math.Max(0, end - StepRows), width = node.Width - first;
                 Step(panel.Part(first, first, end - first, width), z.Part(first, first, width, width), spare, pacer);
                 pacer.Add((end - first) * workPerRow);
             }
@@ -68,11 +66,10 @@ internal static class SelectedInversion<TValue>
     private static void Step(ReadOnlySpan2D<TValue> rows, Span2D<TValue> z, Span<TValue> spare, in Pacer pacer)
     {
         int count = rows.Height, rest = rows.Width - count;
-        Span2D<TValue> lower = spare.AsBlock(count, count), y = spare[(count * count)..].AsBlock(count, rest);
+        Span2D<TValue> lower = spare.AsBlock(count, count), y = spare[(count * count)..].AsBlock(rest, count);
         Span2D<TValue> z11 = z.Part(0, 0, count, count), z12 = z.Part(0, count, count, rest);
         Span2D<TValue> z21 = z.Part(count, 0, rest, count), z22 = z.Part(count, count, rest, rest);
 
-        // lower = R₁₁⁻ᵀ.
         lower.Clear();
         for (int i = 0; i < count; i++)
         {
@@ -81,20 +78,22 @@ internal static class SelectedInversion<TValue>
 
         Triangular.Solve(rows.ColumnRange(0, count), lower, transposed: true, pool: null);
         DenseProduct.MultiplyTransposed<TValue>(lower, lower, z11, pool: null);
-        DenseProduct.MultiplyTransposed(lower, rows.ColumnRange(count, rest), y, pool: null);
+        DenseProduct.MultiplyTransposed(rows.ColumnRange(count, rest), lower, y, pool: null);
         SmallFronts.DropNegligible(y);
-        if (rest <= UnpackedWidth)
+        for (int first = 0; first < rest; first += BandRows)
         {
-            DenseProduct.Multiply<TValue>(y, z22, z12, pool: null, -TValue.One, accumulate: false);
-        }
-        else
-        {
-            z12.Clear();
-            PackedProduct.Subtract<TValue>(PackedProduct.Form.Plain, y, z22, z12, pacer.Pool, pacer.Cancellation);
+            pacer.Cancellation.ThrowIfCancellationRequested();
+            int height = Math.Min(BandRows, rest - first);
+            Span2D<TValue> band = z21.RowRange(first, height);
+            DenseProduct.Multiply<TValue>(z22.RowRange(first, height), y, band, pacer.Pool, -TValue.One, accumulate: false);
+            SmallFronts.DropNegligible(band);
         }
 
-        SmallFronts.DropNegligible(z12);
-        IndexedMoves.Transpose<TValue>(z12, z21);
-        DenseProduct.Multiply<TValue>(y, z21, z11, pool: null, -TValue.One, accumulate: true);
+        DenseProduct.MultiplyTransposed<TValue>(y, z21, z11, pool: null, -TValue.One, accumulate: true);
+        for (int first = 0; first < rest; first += StepRows)
+        {
+            int height = Math.Min(StepRows, rest - first);
+            IndexedMoves.Transpose<TValue>(z21.RowRange(first, height), z12.ColumnRange(first, height));
+        }
     }
 }

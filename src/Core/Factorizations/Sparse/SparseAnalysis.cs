@@ -11,12 +11,12 @@ internal readonly ref struct SparseAnalysis(
     SymmetricPattern pattern, Span<int> order, Span<Supernode> nodes, FactorLayout layout)
 {
     // The passes other than the ordering, for each row and each stored entry.
-    private const double AnalysisPerRow = 2000;
-    private const double AnalysisPerEntry = 150;
+    private const double AnalysisPerRow = 1700;
+    private const double AnalysisPerEntry = 125;
 
     // Making the maps and reading the values, for each row and each entry off the diagonal.
-    private const double ReadingPerRow = 1000;
-    private const double ReadingPerEdge = 150;
+    private const double ReadingPerRow = 850;
+    private const double ReadingPerEdge = 180;
 
     // No machine holds more, and sums of such lengths stay within a long.
     private const long MaxFactorEntries = 1L << 33;
