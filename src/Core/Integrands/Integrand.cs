@@ -70,12 +70,12 @@ internal readonly ref struct Integrand<T>
     /// <summary>The first function, if there is one.</summary>
     public MatrixFunction Function => Functions.Count > 0 ? Functions[0] : default;
 
-    /// <summary>The time of one form, in the units of <see cref="OperatorFacts.Work"/>.</summary>
+    /// <summary>The time of a typical form, in the units of <see cref="OperatorFacts.Work"/>.</summary>
     public double FormWork => Kind switch
     {
         IntegrandKind.Operator => A.ProductWork(),
         IntegrandKind.Cube => (CubeProducts * A.Facts.Work) + (CubeWorkPerRow * Size),
-        IntegrandKind.Resolvent or IntegrandKind.Functions => Cost.OfForm(Function),
+        IntegrandKind.Resolvent or IntegrandKind.Functions => Cost.OfTypicalForm(Function),
     };
 
     public LanczosCost Cost => new(A.ProductWork(), SolvesRules: Kind == IntegrandKind.Functions);

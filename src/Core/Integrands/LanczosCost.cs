@@ -1,26 +1,22 @@
 namespace RandSimd;
 
 /// <summary>The time of a quadratic form by Lanczos, in the units of <see cref="OperatorFacts.Work"/>.</summary>
+/// <remarks>How many steps a matrix needs is not known beforehand, so a plan goes by two guesses.</remarks>
 /// <param name="StepWork">The time of one step for one vector.</param>
 /// <param name="SolvesRules">The quadrature needs T's eigenvalues, whose time grows as the square of the steps.</param>
 internal readonly record struct LanczosCost(double StepWork, bool SolvesRules)
 {
-    // The time of a form's rules, over its squared steps.
-    private const double RuleWork = 1000;
-
-    // The steps of a typical form. How many a matrix needs is not known beforehand.
+    // The steps of a typical form.
     private const double StepSteps = 300;
     private const double ExpSteps = 30;
     private const double OtherSteps = 60;
 
-    public double OfForm(in MatrixFunction f)
-    {
-        double steps = TypicalSteps(f);
-        return (steps * StepWork) + (SolvesRules ? RuleWork * steps * steps : 0);
-    }
+    // A well-conditioned matrix takes about this share of them.
+    private const double EasyShare = 0.15;
 
-    /// <summary>The steps at which one form takes about this much.</summary>
-    public double StepsWorth(double work) => Math.Min(work / StepWork, SolvesRules ? Math.Sqrt(work / RuleWork) : double.MaxValue);
+    public double OfTypicalForm(in MatrixFunction f) => Of(TypicalSteps(f));
+
+    public double OfEasyForm(in MatrixFunction f) => Of(Math.Min(TypicalSteps(f), EasyShare * Math.Max(TypicalSteps(f), OtherSteps)));
 
     private static double TypicalSteps(in MatrixFunction f)
     {
@@ -37,4 +33,6 @@ internal readonly record struct LanczosCost(double StepWork, bool SolvesRules)
 
         return f.Kind == FunctionKind.Exp ? ExpSteps : OtherSteps;
     }
+
+    private double Of(double steps) => (steps * StepWork) + (SolvesRules ? LaneQuadrature.Work(steps) : 0);
 }

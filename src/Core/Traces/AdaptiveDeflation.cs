@@ -52,7 +52,7 @@ internal static class AdaptiveDeflation<T>
             bool pays = gain * needed > PanelMatVecs;
             bool isAffordable = 2 * (basis.Rank + PanelWidth) < RiskedShare * needed;
             bool hasRoom = !basis.IsFull && available >= PanelMatVecs + SampleCount.Pilot;
-            if (!hasRoom || !(pays || isAffordable) || !basis.TryGrow(oracle, sketch, rest))
+            if (oracle.IsOverdue || !hasRoom || !(pays || isAffordable) || !basis.TryGrow(oracle, sketch, rest))
             {
                 return basis;
             }

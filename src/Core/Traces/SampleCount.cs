@@ -9,6 +9,9 @@ internal static class SampleCount
     /// <summary>Below this budget, a pilot would take too much of it.</summary>
     public const int LeastAdaptiveBudget = 4 * Pilot;
 
+    /// <summary>The mat-vecs after which a value may be judged to be near 0.</summary>
+    public const int ToTellFromZero = 128;
+
     // A round takes whole vectors of probes, and at most this many times the samples so far, so that the count is worked
     // out again once the value is better known.
     private const int Grain = 8;
@@ -52,6 +55,16 @@ internal static class SampleCount
         }
 
         return needed;
+    }
+
+    /// <summary>Whether to leave a trace short of its relative tolerance, as its value is near 0 and that would take too long.</summary>
+    public static bool IsHopeless<T>(in TraceOracle<T> oracle, Schedule schedule, int index, double value, double needed)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        bool isLogarithm = oracle.Integrand.UsesLanczos && oracle.Integrand.Functions[index].Kind == FunctionKind.Log;
+        return oracle.MatVecs >= ToTellFromZero
+            && schedule.IsTooLong(needed, oracle.FormWork)
+            && oracle.Tallies[index].IsNearZero(value, needed, isLogarithm);
     }
 
     /// <summary>The samples to have after the next round.</summary>

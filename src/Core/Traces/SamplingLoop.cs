@@ -62,9 +62,30 @@ internal static class SamplingLoop<T>
         bool hasPilot = pilot is not null || schedule.Adapts;
         double needed = hasPilot ? RunPilot(oracle, schedule, basis, pilot, sets, workspace) : 0;
         long available = schedule.Budget - oracle.MatVecs;
-        while (!schedule.PrefersExactTo(needed))
+        if (oracle.IsOverdue)
+        {
+            return false;
+        }
+
+        if (hasPilot)
+        {
+            oracle.Allow(schedule.ExactWork);
+        }
+
+        while (true)
         {
             long count = sets[0].Samples.Count;
+            if (oracle.MatVecs < SampleCount.ToTellFromZero && schedule.IsTooLong(needed, oracle.FormWork))
+            {
+                // Before a long run, a short one shows whether the value is near 0.
+                needed = Math.Min(needed, SampleCount.ToTellFromZero);
+            }
+
+            if (GivesWay(oracle, schedule, needed, count))
+            {
+                return false;
+            }
+
             long total = schedule.Adapts ? SampleCount.NextTotal(needed, count, available) : available;
             oracle.Expect(oracle.MatVecs - count + Math.Clamp(needed, total, available));
             if (!hasPilot && MeasuresSamples(oracle.Integrand, total))
@@ -77,8 +98,13 @@ internal static class SamplingLoop<T>
                 Draw(oracle, basis, kind, StreamId.TraceSamples, total, sets, workspace);
             }
 
-            needed = Conclude(oracle, basis, sets, results);
-            if (schedule.ExactStandsBy && AnyIsUnconverged(results))
+            if (oracle.IsOverdue)
+            {
+                return false;
+            }
+
+            needed = Conclude(oracle, schedule, basis, sets, results);
+            if (schedule.IsHedge && AnyIsUnconverged(results))
             {
                 return false;
             }
@@ -88,8 +114,28 @@ internal static class SamplingLoop<T>
                 return needed == 0 || !schedule.MayGoExact;
             }
         }
+    }
 
-        return false;
+    /// <summary>A pilot of one trace from its forms alone, which cost a function far less than its products.</summary>
+    public static ProbeSpread RunPlainPilot(in TraceOracle<T> oracle, Schedule schedule, Workspace<T> workspace)
+    {
+        Span<SampleSet> sets = workspace.Take<SampleSet>(1);
+        sets[0] = SampleSet.Empty;
+        Pilot<T>.Begin(oracle, schedule);
+        Draw(oracle, basis: default, ProbeKind.Signs, StreamId.TracePilot, SampleCount.Pilot, sets, workspace);
+        return ProbeSpread.Of(sets[0].Samples);
+    }
+
+    /// <summary>Whether the exact route is quicker than going on from <paramref name="count"/> samples to those needed.</summary>
+    private static bool GivesWay(in TraceOracle<T> oracle, Schedule schedule, double needed, long count)
+    {
+        if (!schedule.Adapts)
+        {
+            return false;
+        }
+
+        double further = Math.Max(Math.Min(needed, schedule.Budget) - count, SampleCount.Pilot);
+        return schedule.PrefersExactTo(needed) || schedule.PrefersFactorTo(further * oracle.FormWork);
     }
 
     private static bool MeasuresSamples(in Integrand<T> integrand, long count) =>
@@ -131,7 +177,7 @@ internal static class SamplingLoop<T>
         }
 
         double needed = 0;
-        for (int i = 0; i < sets.Length; i++)
+        for (int i = 0; i < sets.Length && !oracle.IsOverdue; i++)
         {
             ProbeSpread pilot = given ?? ProbeSpread.Of(sets[i].Samples);
             sets[i] = SampleSet.After(pilot);
@@ -165,7 +211,7 @@ internal static class SamplingLoop<T>
         Span2D<T> room = workspace.Take(oracle.Size, (int)Math.Min(oracle.Integrand.Width, total - first));
         Span<Bracket> forms = workspace.Take<Bracket>(room.Width * sets.Length);
         FormVectors vectors = kind == ProbeKind.Signs && basis.Rank == 0 ? FormVectors.Signs : FormVectors.Probes;
-        for (; first < total; first += room.Width)
+        for (; first < total && !oracle.IsOverdue; first += room.Width)
         {
             Span2D<T> probes = room.Narrow((int)Math.Min(room.Width, total - first));
             oracle.Draw(probes, kind, stream, first, workspace);
@@ -180,7 +226,11 @@ internal static class SamplingLoop<T>
 
     /// <summary>Writes the estimates so far, and returns the samples that the neediest wants in all; 0 if none can gain.</summary>
     private static double Conclude(
-        in TraceOracle<T> oracle, in DeflationBasis<T> basis, ReadOnlySpan<SampleSet> sets, Span<Estimate> results)
+        in TraceOracle<T> oracle,
+        Schedule schedule,
+        in DeflationBasis<T> basis,
+        ReadOnlySpan<SampleSet> sets,
+        Span<Estimate> results)
     {
         EstimateMethod method = basis.Method(oracle.Options.Method);
         double needed = 0;
@@ -192,7 +242,10 @@ internal static class SamplingLoop<T>
             if (results[i].Status == EstimateStatus.Budget)
             {
                 double wanted = SampleCount.Needed(oracle, i, sum.Total, (set.Variance, set.SkewSquared), set.Samples.Count);
-                needed = Math.Max(needed, Math.Max(1, LaterHeadroom * wanted));
+                if (!SampleCount.IsHopeless(oracle, schedule, i, sum.Total.Value, wanted))
+                {
+                    needed = Math.Max(needed, Math.Max(1, LaterHeadroom * wanted));
+                }
             }
         }
 

@@ -143,6 +143,11 @@ internal readonly struct SketchedTrace<T>(Sketching sketching, Schedule schedule
         {
             // The margin of a mean falls as 1/√runs.
             double further = (double)run * runs * (Math.Pow(Excess(oracle.Tally, sum), 2) - 1);
+            if (SampleCount.IsHopeless(oracle, schedule, 0, sum.Total.Value, oracle.MatVecs + further))
+            {
+                return true;
+            }
+
             if (schedule.Budget - oracle.MatVecs < run || schedule.PrefersExactTo(further))
             {
                 return !schedule.MayGoExact;

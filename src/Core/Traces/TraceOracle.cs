@@ -48,16 +48,33 @@ internal readonly ref struct TraceOracle<T>
 
     public long MatVecs => _counters.MatVecs;
 
+    /// <summary>The Lanczos runs have used up what they were allowed, and their results are not to be used.</summary>
+    public bool IsOverdue => Integrand.UsesLanczos && Integrand.Matrix.IsOverdue;
+
+    /// <summary>The time of a form: as counted so far, or else as guessed.</summary>
+    public double FormWork => _counters.Forms > 0 ? _counters.WorkOfForms / _counters.Forms : Integrand.FormWork;
+
     /// <summary>The size of a probe's entries: a power of two near 1/√n, so that no product outgrows ‖A‖.</summary>
     public double Amplitude => Math.ScaleB(1, -(BitOperations.Log2((uint)Size) + 2) / 2);
 
     /// <summary>Turns a probe's quadratic form into a sample of the trace.</summary>
     public double SampleWeight => 1 / (Amplitude * Amplitude);
 
+    private LanczosHistory History => Integrand.UsesLanczos ? Integrand.Matrix.History : default;
+
     public static long GetScratchLength(int count) => Scratch<T>.Of<Counters>(1) + Scratch<T>.Of<TraceTally<T>>(count);
 
     /// <summary>Sets the mat-vecs that the run is expected to take in all, for progress reports.</summary>
     public void Expect(double matVecs) => _counters.Expected = matVecs;
+
+    /// <summary>Allows the Lanczos runs from now on this much work in all.</summary>
+    public void Allow(double work)
+    {
+        if (Integrand.UsesLanczos)
+        {
+            Integrand.Matrix.Allow(work);
+        }
+    }
 
     /// <summary>Fills a block with the probes from <paramref name="first"/> on.</summary>
     public void Draw(Span2D<T> block, ProbeKind kind, StreamId stream, long first, in Workspace<T> workspace) =>
@@ -108,7 +125,9 @@ internal readonly ref struct TraceOracle<T>
 
         workspace.CancellationToken.ThrowIfCancellationRequested();
         var accuracy = new FormAccuracy(Tolerance, Options.MatVecs ?? 1, Options.Method == EstimateMethod.Exact, vectors);
+        double workBefore = History.Work;
         Integrand.EvaluateForms(x, forms, accuracy, workspace with { Progress = null });
+        CountForms(x.Width, History.Work - workBefore);
         for (int i = 0; i < Tallies.Length; i++)
         {
             Tallies[i].Accept(forms.Slice(i * x.Width, x.Width));
@@ -145,8 +164,7 @@ internal readonly ref struct TraceOracle<T>
         Draw(probes, block.Kind, block.Stream, block.First, workspace);
         Forms(probes, forms, block.Kind == ProbeKind.Signs ? FormVectors.Signs : FormVectors.Probes, workspace);
         double unit = 1 / Tally.Scale;
-        LanczosHistory history = Integrand.UsesLanczos ? Integrand.Matrix.History : default;
-        return new(Array.ConvertAll(forms, form => form * unit), Tally.Frobenius * unit, Tally.Error, history);
+        return new(Array.ConvertAll(forms, form => form * unit), Tally.Frobenius * unit, Tally.Error, History);
     }
 
     /// <summary>Another machine's forms, as if this oracle had given them.</summary>
@@ -161,8 +179,15 @@ internal readonly ref struct TraceOracle<T>
             Integrand.Matrix.History += block.History;
         }
 
+        CountForms(forms.Length, block.History.Work);
         Spend(forms.Length, workspace);
         return forms;
+    }
+
+    private void CountForms(int count, double work)
+    {
+        _counters.Forms += work > 0 ? count : 0;
+        _counters.WorkOfForms += work;
     }
 
     private double EstimateFrobenius(ReadOnlySpan2D<T> x, ReadOnlySpan2D<T> y)
@@ -193,6 +218,8 @@ internal readonly ref struct TraceOracle<T>
     private struct Counters
     {
         public long MatVecs;
+        public long Forms;
+        public double WorkOfForms;
         public double Expected;
         public double Progress;
     }

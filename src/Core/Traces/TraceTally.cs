@@ -8,6 +8,10 @@ namespace RandSimd;
 internal struct TraceTally<T>(int size, Tolerance tolerance, double leastScale)
     where T : unmanaged, IFloatingPointIeee754<T>
 {
+    // A semidefinite matrix takes at most about 10 samples for a margin as large as its trace. More show that terms cancel.
+    private const double CancellingSamples = 16;
+    private const double SmallLogarithm = 0.01;
+
     /// <summary>What inexact operators have reported for the products that the value comes from.</summary>
     public OperatorError Error;
 
@@ -73,6 +77,14 @@ internal struct TraceTally<T>(int size, Tolerance tolerance, double leastScale)
 
     /// <summary>The margin that the caller allows at a <see cref="Magnitude"/>.</summary>
     public readonly double ToleranceAt(double magnitude) => tolerance.AtMagnitude(Unscale(magnitude)) * Scale;
+
+    /// <summary>Whether a value is so near 0 that a relative tolerance, which takes that many samples, is out of place.</summary>
+    /// <param name="value">The value.</param>
+    /// <param name="needed">The samples.</param>
+    /// <param name="isLogarithm">It is a sum of n logarithms, each of which is small only beside 1.</param>
+    public readonly bool IsNearZero(double value, double needed, bool isLogarithm) =>
+        needed * tolerance.Relative * tolerance.Relative > CancellingSamples
+        || (isLogarithm && Unscale(Magnitude(value)) < SmallLogarithm * size);
 
     /// <summary>The margin that the caller allows around a sum.</summary>
     public readonly double ToleranceOf(TraceSum sum) => ToleranceAt(Magnitude(sum.Total.Value));

@@ -81,6 +81,13 @@ internal readonly ref struct GaussForms<T> : ILanczosIntegrand<T>
                 return false;
             }
 
+            _matrix.History.Work += LaneQuadrature.Work(_record[j].Size);
+            if (_matrix.IsOverdue)
+            {
+                _forms.Clear();
+                return true;
+            }
+
             workspace.CancellationToken.ThrowIfCancellationRequested();
             double square = lanczos.StartLengths[j] * lanczos.StartLengths[j];
             lane.Load(_record[j], lanczos.RitzError);

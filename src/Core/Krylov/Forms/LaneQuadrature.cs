@@ -7,6 +7,8 @@ namespace RandSimd;
 /// </remarks>
 internal ref struct LaneQuadrature
 {
+    private const double WorkPerSquaredStep = 1000;
+
     // A part of a probe enters a form squared, and a trace n times over. One this small is still below rounding there.
     private const double NegligibleInForms = 1e-12;
 
@@ -26,6 +28,9 @@ internal ref struct LaneQuadrature
         _radau = radau;
         _values = values;
     }
+
+    /// <summary>The time of loading a lane, in the units of <see cref="OperatorFacts.Work"/>. Most is for T's eigenvalues.</summary>
+    public static double Work(double steps) => WorkPerSquaredStep * steps * steps;
 
     public static long GetScratchLength<T>(int maxSteps)
         where T : unmanaged => (2 * GaussRule.GetScratchLength<T>(maxSteps)) + Scratch<T>.Doubles(maxSteps);

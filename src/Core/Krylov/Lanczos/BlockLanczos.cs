@@ -93,7 +93,8 @@ internal ref struct BlockLanczos<T>
         Drift: (2 * _matrix.Epsilon * Math.Sqrt(Steps)) + Precision.SumError<T>(_product.Height),
         _matrix.IsSemidefinite);
 
-    public readonly bool IsRunning => Lengths.ContainsAnyExcept(0);
+    /// <summary>Some lane has not ended, and the matrix's allowance of work lasts. A first step is always taken.</summary>
+    public readonly bool IsRunning => Lengths.ContainsAnyExcept(0) && (Steps == 0 || !_matrix.IsOverdue);
 
     /// <summary>The vectors of every step so far are still there.</summary>
     public readonly bool HasKeptAll => Steps <= _kept.Height;
@@ -104,9 +105,6 @@ internal ref struct BlockLanczos<T>
         + Scratch<T>.Doubles(keptSteps, width)
         + (4 * Scratch<T>.Doubles(width))
         + a.GetScratchLength(width));
-
-    /// <summary>The cost of a step, in products with one vector of a wide block. Reading the matrix takes about eight.</summary>
-    public static double StepWork(int width) => width + 8;
 
     /// <summary>Whether a lane was still running when the last step began.</summary>
     public readonly bool Stepped(int lane) => _previousLengths[lane] > 0;
@@ -161,7 +159,7 @@ internal ref struct BlockLanczos<T>
         }
 
         Steps++;
-        _matrix.History.Work += StepWork(width);
+        _matrix.History.Work += _matrix.StepWork(width);
         Span2D<T> next = _previous;
         _previous = Current;
         Current = next;

@@ -1,7 +1,7 @@
 namespace RandSimd;
 
 /// <summary>What the Lanczos runs on a matrix have cost and shown so far. The test of definiteness goes by it.</summary>
-/// <param name="Work">Their cost; see <see cref="BlockLanczos{T}.StepWork"/>.</param>
+/// <param name="Work">Their time, in the units of <see cref="OperatorFacts.Work"/>.</param>
 /// <param name="ClearProbes">The sign probes that were shown to have next to nothing at or below 0.</param>
 /// <param name="UnclearProbes">The other sign probes.</param>
 internal record struct LanczosHistory(double Work, long ClearProbes, long UnclearProbes)

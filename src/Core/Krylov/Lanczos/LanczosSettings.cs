@@ -4,8 +4,7 @@ namespace RandSimd;
 /// <param name="Width">The most lanes in a block.</param>
 /// <param name="FixedSteps">The caller's number of steps, if they do not adapt.</param>
 /// <param name="Reorthogonalize">Every vector is kept.</param>
-/// <param name="MaxSteps">The steps beyond which another route is quicker.</param>
-internal readonly record struct LanczosSettings(int Width, int? FixedSteps, bool Reorthogonalize, int MaxSteps)
+internal readonly record struct LanczosSettings(int Width, int? FixedSteps, bool Reorthogonalize)
 {
     /// <summary>The widest block: enough to fill the kernels' registers.</summary>
     public const int MaxWidth = 32;
@@ -14,10 +13,6 @@ internal readonly record struct LanczosSettings(int Width, int? FixedSteps, bool
     public const int ResolventSteps = 20_000;
 
     /// <summary>The limit of a run that would take up to <paramref name="usual"/> steps unasked.</summary>
-    public StepLimit Limit(int size, int usual)
-    {
-        StepLimit limit = StepLimit.For(FixedSteps, Reorthogonalize, size, usual);
-        int max = Math.Min(limit.Max, MaxSteps);
-        return new(max, IsFixed: FixedSteps is not null, Math.Min(limit.Kept, max));
-    }
+    public StepLimit Limit(int size, int usual) =>
+        StepLimit.For(FixedSteps, Reorthogonalize, size, usual) with { IsFixed = FixedSteps is not null };
 }

@@ -8,7 +8,11 @@ internal readonly ref struct ScaledMatrix<T>
     private const double FloorClearance = 40;
     private const double FloorShare = 0.9;
 
+    // Reading the matrix takes about as long as this many more lanes.
+    private const double LanesOfReading = 8;
+
     private readonly ref LanczosHistory _history;
+    private readonly ref double _workLimit;
 
     /// <summary>Picks P, and refuses a matrix that is not symmetric or is plainly not the definite one it should be.</summary>
     /// <param name="a">The matrix.</param>
@@ -19,6 +23,8 @@ internal readonly ref struct ScaledMatrix<T>
         A = a;
         _history = ref workspace.Take<LanczosHistory>(1)[0];
         _history = default;
+        _workLimit = ref workspace.Take<double>(1)[0];
+        _workLimit = double.PositiveInfinity;
 
         // Symmetry is tested even when the diagonal has already failed, as it is the more basic fault.
         Preconditioner<T> diagonal = default;
@@ -56,14 +62,25 @@ internal readonly ref struct ScaledMatrix<T>
 
     public ref LanczosHistory History => ref _history;
 
+    /// <summary>The runs have used up their allowance, so that each ends at once and its result is not wanted.</summary>
+    public bool IsOverdue => _history.Work > _workLimit;
+
     /// <summary>A's eigenvalues over M's if P is a multiple of I, and otherwise 1.</summary>
     public double Unit => Preconditioner.IsScalar && A.Rows > 0 ? Preconditioner.Norm : 1;
 
     /// <summary>The scratch for P, and then for the test or for the <paramref name="later"/> elements that follow it.</summary>
     public static long GetScratchLength(OperatorRef<T> a, long later) => checked(
         Scratch<T>.Of<LanczosHistory>(1)
+        + Scratch<T>.Doubles(1)
         + Preconditioner<T>.GetScratchLength(a.Rows)
         + Math.Max(later, SymmetryTest<T>.GetScratchLength(a)));
+
+    /// <summary>Allows the runs from now on this much work in all.</summary>
+    public void Allow(double work) => _workLimit = _history.Work + work;
+
+    /// <summary>The time of a Lanczos step of a block.</summary>
+    public double StepWork(int width) =>
+        A.ProductWork() * LanczosSettings.MaxWidth * (width + LanesOfReading) / (LanczosSettings.MaxWidth + LanesOfReading);
 
     /// <summary>The function of M that equals f(A), if P is a multiple of I. Otherwise f is taken of M as it is.</summary>
     public MatrixFunction ToScaled(MatrixFunction f) => f with { Scale = f.Scale * Unit };

@@ -4,9 +4,13 @@ namespace RandSimd;
 internal sealed class HutchPlusPlusRoute<T> : SamplingRoute<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    // Below these budgets, deflating (first), and measuring whether to (second), costs the default more than it gains.
-    private const int AutoBudget = 24;
+    // Below the first budget the default keeps its sketch only if that pays, and from the second on it grows the basis
+    // for as long as that does.
+    private const int AutoSureBudget = 24;
     private const int AutoAdaptiveBudget = 128;
+
+    // With a function's products, one panel and the pilots around it take as long as this many forms.
+    private const int FormsOfAPanel = 200;
 
     public override EstimateRoute Name => EstimateRoute.HutchPlusPlus;
 
@@ -22,27 +26,52 @@ internal sealed class HutchPlusPlusRoute<T> : SamplingRoute<T>
         }
 
         return problem.Method == EstimateMethod.Auto
-            ? budget >= AutoBudget && !problem.Integrand.Function.Flattens
+            ? budget >= FixedDeflation<T>.LeastBudgetToJudge && !problem.Integrand.Function.Flattens
             : problem.Method.Deflates();
     }
 
     public override long GetScratchLength(in Problem<T> problem, Schedule schedule) => Adapts(problem, schedule)
         ? AdaptiveDeflation<T>.GetScratchLength(problem.Integrand, schedule)
-        : FixedDeflation<T>.GetScratchLength(problem.Integrand, schedule);
+        : FixedDeflation<T>.GetScratchLength(problem.Integrand, schedule, IsInDoubt(problem, schedule));
 
     public override bool TryRun(
         in Problem<T> problem, in TraceOracle<T> oracle, Schedule schedule, Span<Estimate> results, Workspace<T> workspace)
     {
-        if (Adapts(problem, schedule))
+        if (!Adapts(problem, schedule))
         {
-            DeflationBasis<T> grown = AdaptiveDeflation<T>.Find(oracle, schedule, ref workspace, out ProbeSpread pilot);
-            return SamplingLoop<T>.TryRun(oracle, schedule, grown, pilot, results, workspace);
+            DeflationBasis<T> basis = FixedDeflation<T>.Find(oracle, schedule, IsInDoubt(problem, schedule), ref workspace);
+            return SamplingLoop<T>.TryRun(oracle, schedule, basis, pilot: null, results, workspace);
         }
 
-        DeflationBasis<T> basis = FixedDeflation<T>.Find(oracle, schedule, ref workspace);
-        return SamplingLoop<T>.TryRun(oracle, schedule, basis, pilot: null, results, workspace);
+        if (TriesPlainSamples(problem, schedule))
+        {
+            ProbeSpread plain = SamplingLoop<T>.RunPlainPilot(oracle, schedule, workspace);
+            if (oracle.IsOverdue || Pilot<T>.NeededSamples(oracle, 0, basis: default, plain) <= FormsOfAPanel)
+            {
+                return SamplingLoop<T>.TryRun(oracle, schedule, basis: default, plain, results, workspace);
+            }
+
+            if (schedule.PrefersFactorTo(FormsOfAPanel * oracle.FormWork))
+            {
+                return false;
+            }
+
+            oracle.Allow(schedule.ExactWork);
+        }
+
+        DeflationBasis<T> grown = AdaptiveDeflation<T>.Find(oracle, schedule, ref workspace, out ProbeSpread pilot);
+        return SamplingLoop<T>.TryRun(oracle, schedule, grown, pilot, results, workspace);
     }
 
     private static bool Adapts(in Problem<T> problem, Schedule schedule) =>
         schedule.Adapts || (problem.Method == EstimateMethod.Auto && schedule.Budget >= AutoAdaptiveBudget);
+
+    private static bool IsInDoubt(in Problem<T> problem, Schedule schedule) =>
+        problem.Method == EstimateMethod.Auto && schedule.Budget < AutoSureBudget;
+
+    /// <summary>A function's forms are so much cheaper than its products that they get the first try. exp is hardly ever flat.</summary>
+    private static bool TriesPlainSamples(in Problem<T> problem, Schedule schedule) => problem.Method == EstimateMethod.Auto
+        && schedule.Adapts
+        && problem.Integrand.UsesLanczos
+        && problem.Integrand.Function.Kind != FunctionKind.Exp;
 }
