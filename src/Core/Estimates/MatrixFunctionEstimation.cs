@@ -89,7 +89,7 @@ public static class MatrixFunctionEstimation
         }
 
         Problem<T> problem = Share(OperatorRef<T>.ToSquare(ref a), functions, options);
-        Estimator<T>.Run(problem, Planner<T>.Make(problem, workspace), estimates, workspace);
+        Estimator<T>.Run(problem, Planner<T>.Make(problem, workspace.Capacity), estimates, workspace);
     }
 
     /// <summary>The elements of scratch that <c>EstimateFunctionTraces</c> needs.</summary>

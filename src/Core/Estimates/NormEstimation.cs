@@ -88,7 +88,7 @@ public static class NormEstimation
     {
         SmallerGram<T>.Factor factor = gram.TallFactor;
         Problem<T> problem = ProblemOf(ref gram, ref factor, p, options);
-        Plan<T> plan = Planner<T>.Make(problem, workspace);
+        Plan<T> plan = Planner<T>.Make(problem, workspace.Capacity);
         using ScratchLease<T> lease = workspace.Reserve(plan.ScratchLength);
 
         // Singular values alone are never squared.

@@ -57,7 +57,7 @@ public static class SpectrumEstimation
             Throw.Argument(nameof(mass), $"{edges.Length} edges make {edges.Length - 1} bins, but there is room for {mass.Length}.");
         }
 
-        Estimator<T>.Run(bins, Planner<T>.Make(bins, workspace), mass, workspace);
+        Estimator<T>.Run(bins, Planner<T>.Make(bins, workspace.Capacity), mass, workspace);
         foreach (ref Estimate bin in mass)
         {
             bin = bin with { Value = bin.Value / a.Rows, Low = bin.Low / a.Rows, High = bin.High / a.Rows };

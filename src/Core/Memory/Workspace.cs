@@ -58,6 +58,21 @@ public ref struct Workspace<T>
         return lease;
     }
 
+    /// <summary>Splits off a workspace of its own with that much of the scratch. Without scratch, both go on renting.</summary>
+    internal Workspace<T> SetAside(long length)
+    {
+        Workspace<T> part = this;
+        if (_hasScratch)
+        {
+            RequireLength(length);
+            part._length = length;
+            _next = ref Unsafe.Add(ref _next, (nint)length);
+            _length -= length;
+        }
+
+        return part;
+    }
+
     /// <summary>Carves a contiguous block off this copy of the workspace. Callers' copies keep it, which gives stack discipline.</summary>
     internal Span2D<T> Take(int rows, int columns) => Take<T>(rows, columns);
 

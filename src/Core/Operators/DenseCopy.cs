@@ -16,6 +16,20 @@ internal static class DenseCopy
     public static double CopyWork<T>(this OperatorRef<T> a)
         where T : unmanaged, IFloatingPointIeee754<T> => a.Facts.HasEntries ? 200.0 * a.Rows * a.Columns : a.Columns * a.ProductWork();
 
+    /// <summary>The same as <see cref="CopyTransposedTo"/> for a symmetric A, whose entries are read quicker as they lie.</summary>
+    public static void CopySymmetricTo<T>(this OperatorRef<T> a, Span2D<double> target, Workspace<T> workspace)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        if (!a.Facts.HasEntries)
+        {
+            a.CopyTransposedTo(target, workspace);
+            return;
+        }
+
+        a.GetEntries(target);
+        OperatorException.ThrowIfNotFinite(Reductions.MaxMagnitude<double>(target, workspace.Pool));
+    }
+
     /// <summary>Fills <paramref name="target"/> with Aᵀ, and refuses entries that are not finite.</summary>
     public static void CopyTransposedTo<T>(this OperatorRef<T> a, Span2D<double> target, Workspace<T> workspace)
         where T : unmanaged, IFloatingPointIeee754<T>

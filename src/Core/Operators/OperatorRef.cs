@@ -143,6 +143,13 @@ internal readonly unsafe struct OperatorRef<T> : ILinearOperator<T>
         Inspect(new EntrySum<T>(target).Transposed());
     }
 
+    /// <summary>Likewise, writes A itself.</summary>
+    public void GetEntries(Span2D<double> target)
+    {
+        target.Clear();
+        Inspect(new EntrySum<T>(target));
+    }
+
     /// <summary>Likewise, adds every entry to a graph.</summary>
     public void AddEntriesTo(EntryGraph graph) => Inspect(new EntrySum<T>(graph));
 

@@ -38,9 +38,13 @@ public enum EstimateRoute
 
     /// <summary>The spectral norm by <see cref="EstimateMethod.Lanczos"/>.</summary>
     Lanczos,
+
+    /// <summary>Exact: the sparse Cholesky factor.</summary>
+    SparseCholesky,
 }
 
 /// <summary>What a call will do, worked out from the operator's facts, the options and the memory, without a product.</summary>
+/// <remarks>Where a sparse factor is a candidate, its pattern is analysed for this.</remarks>
 public readonly record struct EstimatePlan
 {
     /// <summary>The route that the call starts on.</summary>
@@ -61,4 +65,11 @@ public readonly record struct EstimatePlan
     /// state its cost to be as dear as a dense matrix.
     /// </remarks>
     public double Work { get; init; }
+
+    /// <summary>This plan up to its analysis, and then the one that follows from that.</summary>
+    internal EstimatePlan FollowedBy(EstimatePlan next)
+    {
+        EstimatePlan both = this with { Fallback = next.Fallback == EstimateRoute.None && next.Route != Route ? next.Route : next.Fallback };
+        return (Fallback == EstimateRoute.None ? next : both) with { ScratchLength = Math.Max(ScratchLength, next.ScratchLength) };
+    }
 }

@@ -6,6 +6,9 @@ namespace RandSimd;
 internal static class Estimator<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
+    // Unit vectors may need more steps than the probes did, and leave a truncation error that a factorization does not.
+    private const double UnitVectorsRisk = 3;
+
     /// <summary>The scratch that following a plan takes.</summary>
     public static long GetScratchLength(scoped in Problem<T> problem, in Plan<T> plan)
     {
@@ -14,6 +17,7 @@ internal static class Estimator<T>
         long routes = Math.Max(
             plan.Sampling?.GetScratchLength(planned, plan.Schedule) ?? 0,
             plan.Exact?.GetScratchLength(planned, plan.Schedule) ?? 0);
+        routes = Math.Max(routes, MayTakeUnitVectors(problem, plan) ? RouteList<T>.UnitVectors.GetScratchLength(planned, plan.Schedule) : 0);
         long checks = DefinitenessCheck<T>.GetScratchLength(integrand, problem.Options, tests: !ProvesDefinite(plan));
         return integrand.GetPreparedScratchLength(checked(
             TraceOracle<T>.GetScratchLength(integrand.Count)
@@ -26,13 +30,61 @@ internal static class Estimator<T>
     public static Estimate Run(scoped in Problem<T> problem, Workspace<T> workspace, IProbeSource? source = null)
     {
         Estimate result = default;
-        Run(problem, Planner<T>.Make(problem, workspace), new(ref result), workspace, source);
+        Run(problem, Planner<T>.Make(problem, workspace.Capacity), new(ref result), workspace, source);
         return result;
     }
 
-    /// <summary>Reserves the scratch, and writes the results once all are known.</summary>
+    /// <summary>Follows a plan, and the one after it if that ends in an analysis. The results are written once all are known.</summary>
     public static void Run(
         scoped in Problem<T> problem, in Plan<T> plan, scoped Span<Estimate> results, Workspace<T> workspace, IProbeSource? source = null)
+    {
+        double progress = 0;
+        bool endsInAnalysis = plan.AwaitsAnalysis(problem);
+        if ((plan.Sampling is not null || !endsInAnalysis) && TryFollow(problem, plan, results, ref progress, workspace, source))
+        {
+            return;
+        }
+
+        if (!TryAfterAnalysis(problem, results, ref progress, workspace))
+        {
+            Problem<T> ruledOut = problem with { Stage = SparseStage.RuledOut };
+            TryFollow(ruledOut, Planner<T>.Make(ruledOut, workspace.Capacity), results, ref progress, workspace);
+        }
+    }
+
+    /// <summary>Evaluates some of a run's blocks of probes and nothing else, for the <see cref="IProbeSource"/> of that run.</summary>
+    public static BlockForms[] Evaluate(scoped in Problem<T> problem, ReadOnlySpan<ProbeBlock> blocks, Workspace<T> workspace)
+    {
+        Plan<T> plan = Planner<T>.Make(problem, workspace.Capacity);
+        using ScratchLease<T> lease = workspace.Reserve(plan.ScratchLength);
+        TraceOracle<T> oracle = Start(problem, plan, ref workspace, out _);
+        var forms = new BlockForms[blocks.Length];
+        for (int i = 0; i < blocks.Length; i++)
+        {
+            forms[i] = oracle.Export(blocks[i], workspace);
+        }
+
+        return forms;
+    }
+
+    /// <summary>False, with nothing written, where the analysis rules the sparse factor out.</summary>
+    private static bool TryAfterAnalysis(scoped in Problem<T> problem, scoped Span<Estimate> results, ref double progress, Workspace<T> workspace)
+    {
+        long capacity = workspace.Capacity, length = SparseCholeskyRoute<T>.GetAnalysisLength(problem);
+        Workspace<T> room = workspace.SetAside(length) with { Progress = null };
+        using ScratchLease<T> lease = room.Reserve(length);
+        Problem<T> analysed = SparseCholeskyRoute<T>.Analyse(problem, room);
+        return Planner<T>.AfterAnalysis(analysed, capacity) is { } plan && TryFollow(analysed, plan, results, ref progress, workspace);
+    }
+
+    /// <summary>Reserves the scratch and runs. False, with nothing written, where sampling gives way to an analysis.</summary>
+    private static bool TryFollow(
+        scoped in Problem<T> problem,
+        in Plan<T> plan,
+        scoped Span<Estimate> results,
+        scoped ref double progress,
+        Workspace<T> workspace,
+        IProbeSource? source = null)
     {
         using ScratchLease<T> lease = workspace.Reserve(plan.ScratchLength);
         workspace.CancellationToken.ThrowIfCancellationRequested();
@@ -41,17 +93,25 @@ internal static class Estimator<T>
         Span<Definiteness> verdicts = workspace.Take<Definiteness>(results.Length);
         DefinitenessCheck<T>.Prove(oracle.Integrand, problem.Options, verdicts, workspace);
 
-        oracle.Expect(plan.Schedule.Budget);
-        bool isDone = results.IsEmpty || plan.Sampling?.TryRun(problem, oracle, plan.Schedule, traces, workspace) == true;
-        if (!isDone)
+        oracle.Progress = progress;
+        bool isDone = results.IsEmpty || TrySample(problem, plan, oracle, traces, verdicts, workspace);
+        progress = oracle.Progress;
+        if (!isDone && plan.AwaitsAnalysis(problem))
         {
-            Debug.Assert(plan.Exact is not null, "Sampling gives way only where the schedule has an exact route.");
-            plan.Exact.Run(problem, oracle, traces, verdicts, workspace);
+            return false;
         }
 
-        if (!ProvesDefinite(plan))
+        if (!isDone)
         {
-            DefinitenessCheck<T>.Test(oracle.Integrand, problem.Options, traces, verdicts, workspace);
+            // A factorization reports from 0, and a progress bar should not run backwards.
+            ExactRoute<T> exact = QuickerExactRoute(problem, plan, oracle);
+            IProgress<double>? sink = exact.ReplacesLanczos && progress > 0 ? null : workspace.Progress;
+            oracle.Allow(double.PositiveInfinity);
+            exact.Run(problem, oracle, traces, verdicts, workspace with { Progress = sink });
+            if (!exact.ReplacesLanczos)
+            {
+                DefinitenessCheck<T>.Test(oracle.Integrand, problem.Options, traces, verdicts, workspace);
+            }
         }
 
         for (int i = 0; i < traces.Length; i++)
@@ -67,24 +127,44 @@ internal static class Estimator<T>
 
         traces.CopyTo(results);
         workspace.Progress?.Report(1);
+        return true;
     }
 
-    /// <summary>Evaluates some of a run's blocks of probes and nothing else, for the <see cref="IProbeSource"/> of that run.</summary>
-    public static BlockForms[] Evaluate(scoped in Problem<T> problem, ReadOnlySpan<ProbeBlock> blocks, Workspace<T> workspace)
+    /// <summary>Samples and tests definiteness, unless a factorization that stands by is quicker than either.</summary>
+    private static bool TrySample(
+        scoped in Problem<T> problem,
+        in Plan<T> plan,
+        scoped in TraceOracle<T> oracle,
+        scoped Span<Estimate> traces,
+        scoped Span<Definiteness> verdicts,
+        scoped Workspace<T> workspace)
     {
-        Plan<T> plan = Planner<T>.Make(problem, workspace);
-        using ScratchLease<T> lease = workspace.Reserve(plan.ScratchLength);
-        TraceOracle<T> oracle = Start(problem, plan, ref workspace, out _);
-        var forms = new BlockForms[blocks.Length];
-        for (int i = 0; i < blocks.Length; i++)
+        oracle.Expect(plan.Schedule.Budget);
+        oracle.Allow(plan.Schedule.FirstAllowance);
+        if (plan.Sampling?.TryRun(problem, oracle, plan.Schedule, traces, workspace) != true)
         {
-            forms[i] = oracle.Export(blocks[i], workspace);
+            return false;
         }
 
-        return forms;
+        oracle.Allow(plan.Schedule.ExactWork);
+        DefinitenessCheck<T>.Test(oracle.Integrand, problem.Options, traces, verdicts, workspace);
+        return !(oracle.IsOverdue && verdicts.Contains(Definiteness.Assumed));
     }
 
-    /// <summary>A dense route that answers at once settles definiteness itself.</summary>
+    /// <summary>The plan's exact route, unless the samples have shown that a run from every unit vector takes far less.</summary>
+    private static ExactRoute<T> QuickerExactRoute(scoped in Problem<T> problem, in Plan<T> plan, scoped in TraceOracle<T> oracle)
+    {
+        Debug.Assert(plan.Exact is not null, "Sampling gives way only where the schedule has an exact route.");
+        bool takesUnitVectors = MayTakeUnitVectors(problem, plan)
+            && oracle.MatVecs > 0
+            && UnitVectorsRisk * problem.Size * oracle.FormWork < plan.Schedule.ExactWork;
+        return takesUnitVectors ? RouteList<T>.UnitVectors : plan.Exact;
+    }
+
+    private static bool MayTakeUnitVectors(scoped in Problem<T> problem, in Plan<T> plan) =>
+        plan is { Sampling: not null, Schedule.IsHedge: true } && problem.Options.MatVecs is null;
+
+    /// <summary>A factorization that answers at once settles definiteness itself.</summary>
     private static bool ProvesDefinite(in Plan<T> plan) => plan is { Sampling: null, Exact.ReplacesLanczos: true };
 
     private static TraceOracle<T> Start(

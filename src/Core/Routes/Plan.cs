@@ -10,6 +10,9 @@ internal readonly record struct Plan<T>(SamplingRoute<T>? Sampling, ExactRoute<T
 {
     public long ScratchLength { get; init; }
 
+    /// <summary>If sampling gives way, a sparse factor is analysed and the call planned again.</summary>
+    public bool AwaitsAnalysis(in Problem<T> problem) => Exact?.AwaitsAnalysis(problem) == true;
+
     /// <summary>The plan as its user sees it.</summary>
     public EstimatePlan Describe(in Problem<T> problem)
     {

@@ -16,6 +16,9 @@ internal ref struct Planner<T>
     // Enough to bring any block or basis down to its least.
     private const int MostHalvings = 12;
 
+    // A relative tolerance on a value near 0 is given up if it would take more than this: some ten seconds.
+    private const double Patience = 2e11;
+
     private readonly Problem<T> _problem;
     private readonly long _memory;
     private long _leastLength;
@@ -31,11 +34,12 @@ internal ref struct Planner<T>
 
     private readonly int CallersBudget => _problem.Options.MatVecs ?? int.MaxValue;
 
+    /// <summary>The plan for a call whose workspace has that many elements of scratch.</summary>
     /// <exception cref="ArgumentException">The budget is too small for the method, or the memory for every route.</exception>
-    public static Plan<T> Make(Problem<T> problem, scoped in Workspace<T> workspace = default)
+    public static Plan<T> Make(Problem<T> problem, long capacity)
     {
-        long limit = problem.Options.MemoryLimit / Unsafe.SizeOf<T>() ?? long.MaxValue;
-        var planner = new Planner<T>(problem, Math.Min(limit, workspace.Capacity));
+        long limit = Limit(problem);
+        var planner = new Planner<T>(problem, Math.Min(limit, capacity));
         if (planner.Search() is { } plan)
         {
             return plan;
@@ -47,13 +51,39 @@ internal ref struct Planner<T>
             Throw.Argument("options", $"The memory limit is too low: the call needs at least {least * Unsafe.SizeOf<T>()} bytes, and the limit is {problem.Options.MemoryLimit}.");
         }
 
-        Throw.Argument("workspace", $"The workspace is too short: the call needs at least {least} elements of scratch, and {workspace.Capacity} are there.");
+        Throw.Argument("workspace", $"The workspace is too short: the call needs at least {least} elements of scratch, and {capacity} are there.");
         return default;
     }
 
-    /// <summary>The plan as its user sees it.</summary>
-    public static EstimatePlan Describe(Problem<T> problem, scoped in Workspace<T> workspace) =>
-        Make(problem, workspace).Describe(problem);
+    /// <summary>The plan that has the sparse factor, in the memory that its analysis leaves; none if that is out of reach.</summary>
+    public static Plan<T>? AfterAnalysis(Problem<T> problem, long capacity)
+    {
+        long left = Math.Min(Limit(problem), capacity) - SparseCholeskyRoute<T>.GetAnalysisLength(problem);
+        Plan<T>? plan = problem.Stage == SparseStage.Analysed ? new Planner<T>(problem, left).Search() : null;
+        return plan?.Exact is SparseCholeskyRoute<T> ? plan : null;
+    }
+
+    /// <summary>The plan as its user sees it, with what follows any analysis.</summary>
+    public static EstimatePlan Describe(Problem<T> problem, scoped in Workspace<T> workspace)
+    {
+        Plan<T> plan = Make(problem, workspace.Capacity);
+        EstimatePlan first = plan.Describe(problem);
+        if (!plan.AwaitsAnalysis(problem))
+        {
+            return first;
+        }
+
+        var room = new Workspace<T> { CancellationToken = workspace.CancellationToken };
+        long held = SparseCholeskyRoute<T>.GetAnalysisLength(problem);
+        using ScratchLease<T> lease = room.Reserve(held);
+        Problem<T> analysed = SparseCholeskyRoute<T>.Analyse(problem, room);
+        EstimatePlan second = AfterAnalysis(analysed, workspace.Capacity) is { } factoring
+            ? factoring.Describe(analysed) with { ScratchLength = held + factoring.ScratchLength }
+            : Describe(problem with { Stage = SparseStage.RuledOut }, workspace);
+        return first.FollowedBy(second);
+    }
+
+    private static long Limit(in Problem<T> problem) => problem.Options.MemoryLimit / Unsafe.SizeOf<T>() ?? long.MaxValue;
 
     private Plan<T>? Search()
     {
@@ -91,9 +121,25 @@ internal ref struct Planner<T>
             return new(CallersBudget, cost, MayGoExact: false);
         }
 
-        // How many steps a matrix needs is only guessed, so a route that needs none stands by.
-        bool standsBy = exact.ReplacesLanczos && _problem.Options is { Method: EstimateMethod.Auto, LanczosSteps: null };
-        return new(Math.Min(cost - 1, CallersBudget - cost), cost, MayGoExact: true) { ExactStandsBy = standsBy };
+        if (exact.ReplacesLanczos && _problem.Hedges)
+        {
+            return Hedge(exact);
+        }
+
+        bool mayGiveUp = exact.SpendsMatVecs && _problem.Options is { MatVecs: null, AbsoluteTolerance: null };
+        return new(Math.Min(cost - 1, CallersBudget - cost), cost, MayGoExact: true)
+        {
+            Patience = mayGiveUp ? Patience : double.PositiveInfinity,
+        };
+    }
+
+    /// <summary>Sampling gets a try wherever it could win on an easy matrix, and its counted work decides the rest.</summary>
+    private readonly Schedule Hedge(ExactRoute<T> exact)
+    {
+        double work = exact.Work(_problem, default);
+        double easyForms = work / _problem.Integrand.Cost.OfEasyForm(_problem.Integrand.Function);
+        int cost = work <= exact.WorkAlreadyLost(_problem) ? 0 : (int)Math.Min(_problem.Size, easyForms);
+        return new(Math.Min(cost - 1, CallersBudget), cost, MayGoExact: true) { ExactWork = work };
     }
 
     /// <summary>The mat-vecs that an exact route counts for. A sampling method that was named gives way only at n.</summary>
@@ -118,9 +164,9 @@ internal ref struct Planner<T>
                 continue;
             }
 
-            // With the exact route at hand, sampling is worth a try only where it can stop early.
+            // With the exact route at hand, sampling is worth a try only where it can stop early, or the budget stops it.
             bool adapts = _problem.Tolerance.Exists && schedule.Budget >= sampling.LeastAdaptiveBudget;
-            if (exact is not null && !adapts)
+            if (exact is not null && !adapts && CallersBudget >= schedule.ExactCost)
             {
                 break;
             }
@@ -144,7 +190,7 @@ internal ref struct Planner<T>
     private Plan<T>? Narrow(SamplingRoute<T>? sampling, ExactRoute<T>? exact, Schedule schedule)
     {
         EstimateOptions options = _problem.Options;
-        var settings = new LanczosSettings(FullWidth, options.LanczosSteps, options.Reorthogonalize, MaxSteps(exact, schedule));
+        var settings = new LanczosSettings(FullWidth, options.LanczosSteps, options.Reorthogonalize);
         while (true)
         {
             for (int halvings = 0; halvings <= MostHalvings; halvings++)
@@ -152,7 +198,7 @@ internal ref struct Planner<T>
                 int width = Math.Max(FullWidth >> halvings, sampling?.LeastWidth ?? 1);
                 var plan = new Plan<T>(sampling, exact, schedule with { Halvings = halvings }, settings with { Width = width });
                 long length = Estimator<T>.GetScratchLength(_problem, plan);
-                _leastLength = Math.Min(_leastLength, length);
+                _leastLength = plan.AwaitsAnalysis(_problem) ? _leastLength : Math.Min(_leastLength, length);
                 if (length <= _memory)
                 {
                     return plan with { ScratchLength = length };
@@ -167,9 +213,4 @@ internal ref struct Planner<T>
             settings = settings with { Reorthogonalize = false };
         }
     }
-
-    /// <summary>No block of probes may take longer than an exact route that stands by.</summary>
-    private readonly int MaxSteps(ExactRoute<T>? exact, Schedule schedule) => exact is not null && schedule.ExactStandsBy
-        ? (int)Math.Clamp(_problem.Integrand.Cost.StepsWorth(exact.Work(_problem, schedule) / FullWidth), 1, int.MaxValue)
-        : int.MaxValue;
 }

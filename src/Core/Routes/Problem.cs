@@ -12,6 +12,16 @@ internal enum Quantity
     SpectralNorm,
 }
 
+/// <summary>What a sparse factor costs is known only from an analysis, which itself takes time. A call is planned again after it.</summary>
+internal enum SparseStage
+{
+    NotAnalysed,
+    Analysed,
+
+    /// <summary>The analysis has shown that the factor is out of reach.</summary>
+    RuledOut,
+}
+
 /// <summary>One call, as a plan and its routes see it.</summary>
 internal readonly ref struct Problem<T>
     where T : unmanaged, IFloatingPointIeee754<T>
@@ -48,6 +58,15 @@ internal readonly ref struct Problem<T>
 
     /// <summary>Empty, or receives the diagonal's margins.</summary>
     public Span<T> Margins { get; init; }
+
+    /// <summary>What is known so far of a sparse factor.</summary>
+    public SparseStage Stage { get; init; }
+
+    /// <summary>The pattern of that factor, once the stage is <see cref="SparseStage.Analysed"/>.</summary>
+    public SparseAnalysis Analysis { get; init; }
+
+    /// <summary>The choice of route and of Lanczos steps is the library's, so that a factorization may stand by.</summary>
+    public bool Hedges => Options is { Method: EstimateMethod.Auto, LanczosSteps: null };
 
     public int Size => Integrand.Size;
 

@@ -48,6 +48,12 @@ internal abstract class ExactRoute<T> : Route<T>
 
     public abstract bool Applies(in Problem<T> problem);
 
+    /// <summary>It cannot run before an analysis, and its cost and scratch are so far those of that.</summary>
+    public virtual bool AwaitsAnalysis(in Problem<T> problem) => false;
+
+    /// <summary>The work that sampling is known to exceed.</summary>
+    public virtual double WorkAlreadyLost(in Problem<T> problem) => 0;
+
     /// <summary>The mat-vecs that sampling could spend in its time.</summary>
     public virtual double MatVecsWorth(in Problem<T> problem) => Work(problem, default) / problem.Integrand.FormWork;
 

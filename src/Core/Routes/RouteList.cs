@@ -4,6 +4,9 @@ namespace RandSimd;
 internal static class RouteList<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
+    /// <summary>It serves every trace, so a run can turn to it whatever was planned.</summary>
+    public static readonly UnitVectorsRoute<T> UnitVectors = new();
+
     public static readonly SamplingRoute<T>[] Sampling =
     [
         new SketchRoute<T>(Sketching.XNysTrace),
@@ -19,9 +22,10 @@ internal static class RouteList<T>
     [
         new StoredDiagonalRoute<T>(),
         new TriangleCountRoute<T>(),
+        new SparseCholeskyRoute<T>(),
         new DenseCholeskyRoute<T>(),
         new DenseSpectrumRoute<T>(),
-        new UnitVectorsRoute<T>(),
+        UnitVectors,
         new DenseNormRoute<T>(),
     ];
 }

@@ -20,7 +20,7 @@ internal static class FixedDeflation<T>
         long block = Scratch<T>.Block(integrand.Size, rank);
         long applying = integrand.GetApplyScratchLength(rank, steersOnly: true);
         long finding = checked(block + Math.Max(applying, DeflationBasis<T>.GetGrowScratchLength(integrand, rank)));
-        long judging = block + TallProduct.GetScratchLength<T>(integrand.Size, rank, rank);
+        long judging = onlyIfItPays ? block + ProbeSpread.GetScratchLength<T>(integrand.Size) : 0;
         long sampling = Math.Max(
             SamplingLoop<T>.GetScratchLength(integrand, rank, schedule.Budget - (2 * rank)),
             onlyIfItPays ? SamplingLoop<T>.GetScratchLength(integrand, panelWidth: 0, schedule.Budget - rank) : 0);
@@ -70,8 +70,7 @@ internal static class FixedDeflation<T>
         }
 
         // Column j lies 1 / √(G⁻¹)ⱼⱼ from the span of the others.
-        Span2D<double> strip = ((Span<double>)(stackalloc double[Triangular.BlockSize * rank])).AsBlock(Triangular.BlockSize, rank);
-        Triangular.InvertUpper(gram, strip, pool: null);
+        Triangular.InvertUpper(gram);
         double left = 0;
         for (int j = 0; j < rank; j++)
         {

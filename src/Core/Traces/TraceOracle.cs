@@ -48,6 +48,9 @@ internal readonly ref struct TraceOracle<T>
 
     public long MatVecs => _counters.MatVecs;
 
+    /// <summary>The share of the call that has been reported as done.</summary>
+    public ref double Progress => ref _counters.Progress;
+
     /// <summary>The Lanczos runs have used up what they were allowed, and their results are not to be used.</summary>
     public bool IsOverdue => Integrand.UsesLanczos && Integrand.Matrix.IsOverdue;
 

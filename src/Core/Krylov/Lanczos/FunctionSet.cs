@@ -35,6 +35,9 @@ internal readonly ref struct FunctionSet
 
     public bool AnyIsOneSided => Any(static f => f.IsOneSided);
 
+    /// <summary>Each is a logarithm or an inverse.</summary>
+    public bool AllAreResolvents => !Any(static f => f.Kind != FunctionKind.Log && f.Exponent != -1);
+
     public bool AnyNeedsSpectrumEnds => Any(static f => f.NeedsSpectrumEnds);
 
     public MatrixFunction this[int i]

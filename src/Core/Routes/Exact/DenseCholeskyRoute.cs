@@ -2,140 +2,113 @@ using System.Numerics.Tensors;
 
 namespace RandSimd;
 
-/// <summary>The log-determinant or the inverse trace from M = RᵀR: 2 Σ log Rᵢᵢ, and the squares of R⁻¹.</summary>
-internal sealed class DenseCholeskyRoute<T> : DenseRoute<T>
+/// <summary>Log-determinants and inverse traces from the Cholesky factor of a dense copy.</summary>
+internal sealed class DenseCholeskyRoute<T> : FactorRoute<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    // The factor and its inverse take about 2n³/3 multiply-adds, and the passes over them this many for each entry.
-    private const double CubicWork = 0.7;
-    private const double WorkPerEntry = 500;
-
-    // The units of rounding that the factorization adds to the matrix.
-    private const double FactorUnits = 4;
-
-    // A first-order bound holds while the perturbation times ‖M⁻¹‖ is below this.
-    private const double FirstOrderLimit = 0.5;
+    // The time of scaling an entry and summing its row, and that of an entry in a solve.
+    private const double WorkPerEntry = 30;
+    private const double SolveWorkPerEntry = 4;
 
     public override EstimateRoute Name => EstimateRoute.DenseCholesky;
 
-    public override bool Applies(in Problem<T> problem) =>
-        problem.Integrand.Kind == IntegrandKind.Resolvent && IsSmallEnough(problem.Integrand.A, problem.Method);
+    /// <summary>For a long list of shifts, all eigenvalues are quicker than a factor for each.</summary>
+    public override bool Applies(in Problem<T> problem) => CholeskyTraces<T>.Serves(problem)
+        && (long)problem.Size * problem.Size <= MostEntries(problem)
+        && (!problem.Integrand.IsShared || Work(problem, default) < DenseSpectrum<T>.Of(problem).Work);
 
     public override double Work(in Problem<T> problem, Schedule schedule)
     {
-        double size = problem.Size;
-        return (((CubicWork * size) + WorkPerEntry) * size * size) + problem.Integrand.A.CopyWork();
+        double entries = (double)problem.Size * problem.Size;
+        double factoring = problem.Integrand.A.CopyWork() + (WorkPerEntry * entries) + Cholesky.Work(problem.Size);
+        return CholeskyTraces<T>.Work(problem, factoring, SolveWorkPerEntry * entries, inverting: Cholesky.Work(problem.Size));
     }
 
     public override long GetScratchLength(in Problem<T> problem, Schedule schedule) => checked(
         Scratch<T>.Doubles(problem.Size, problem.Size)
-        + Scratch<T>.Doubles(Triangular.BlockSize, problem.Size)
+        + Scratch<T>.Doubles(problem.Size)
+        + CholeskyTraces<T>.GetScratchLength(problem.Size)
         + problem.Integrand.A.GetCopyScratchLength());
 
     public override void Run(
         in Problem<T> problem, in TraceOracle<T> oracle, Span<Estimate> results, Span<Definiteness> verdicts, Workspace<T> workspace)
     {
-        ScaledMatrix<T> matrix = oracle.Integrand.Matrix;
-        Span2D<double> m = workspace.Take<double>(problem.Size, problem.Size);
-        Span2D<double> strip = workspace.Take<double>(Triangular.BlockSize, problem.Size);
-        double norm = Materialize(matrix, m, workspace);
-        if (!Cholesky.TryFactor(m, 0, workspace.Pool))
-        {
-            throw OperatorException.NotPositiveDefinite();
-        }
-
-        CompensatedSum logs = default;
-        for (int i = 0; i < m.Height; i++)
-        {
-            logs.Add(2 * Math.Log(m[i, i]));
-        }
-
-        workspace.CancellationToken.ThrowIfCancellationRequested();
-        Triangular.InvertUpper(m, strip, workspace.Pool);
-
-        // Rounding alone can give a singular matrix a factor, so that proves it definite only with room to spare.
-        verdicts[0] = Judge(FactorUnits * CopyError(matrix) * norm * InverseNorm(m) < 1, verdicts[0], problem.Options);
-        Bracket value = Bound(matrix, oracle.Integrand.Function.Kind == FunctionKind.Log, logs.Value, m, norm);
-        results[0] = Estimate.OfExact(value).RequiringADigit(oracle.Integrand.ScaleOfTrace(0));
+        var factor = new ScaledFactor(workspace.Take<double>(problem.Size, problem.Size), workspace.Take<double>(problem.Size));
+        CholeskyTraces<T>.Run(ref factor, oracle, results, verdicts, workspace);
     }
 
-    /// <summary>Fills in M, and returns its largest absolute row sum.</summary>
-    private static double Materialize(ScaledMatrix<T> matrix, Span2D<double> m, Workspace<T> workspace)
+    /// <summary>S = D^½ RᵀR D^½. Scaling to a unit diagonal keeps every product in range.</summary>
+    private ref struct ScaledFactor(Span2D<double> r, Span<double> inverseRoots) : ICholeskyFactor<T>
     {
-        ReadOnlySpan<T> weights = matrix.Preconditioner.Diagonal;
-        matrix.A.CopyTransposedTo(m, workspace);
-        double norm = 0;
-        for (int i = 0; i < m.Height; i++)
+        private readonly Span2D<double> _r = r;
+        private readonly Span<double> _inverseRoots = inverseRoots;
+
+        public double LogDeterminant { get; private set; }
+
+        public double ScaledNorm { get; private set; }
+
+        public int Factor(OperatorRef<T> a, double scale, double shift, scoped Span<double> diagonal, scoped Workspace<T> workspace)
         {
-            Span<double> row = m.GetRowSpan(i);
-            double root = Math.Sqrt(weights[i].ToDouble());
-            for (int j = 0; j < row.Length; j++)
+            a.CopySymmetricTo(_r, workspace);
+            for (int i = 0; i < diagonal.Length; i++)
             {
-                row[j] /= root * Math.Sqrt(weights[j].ToDouble());
+                diagonal[i] = (scale * _r[i, i]) + shift;
+                if (!(diagonal[i] > 0))
+                {
+                    return i;
+                }
+
+                _inverseRoots[i] = 1 / Math.Sqrt(diagonal[i]);
             }
 
-            norm = Math.Max(norm, TensorPrimitives.SumOfMagnitudes<double>(row));
+            ScaleToUnitDiagonal(scale);
+            int failedRow = Cholesky.Factor(_r, workspace);
+            CompensatedSum logs = default;
+            for (int i = 0; i < diagonal.Length && failedRow < 0; i++)
+            {
+                logs.Add(Math.Log(diagonal[i]));
+                logs.Add(2 * Math.Log(_r[i, i]));
+            }
+
+            LogDeterminant = logs.Value;
+            return failedRow;
         }
 
-        OperatorException.ThrowIfNotFinite(norm);
-        return norm;
-    }
-
-    /// <summary>About ‖WWᵀ‖ for an upper triangular W: one power step from its longest row, which is close if one value dominates.</summary>
-    private static double InverseNorm(Span2D<double> w)
-    {
-        int longest = 0;
-        double longestSquared = 0;
-        for (int i = 0; i < w.Height; i++)
+        public readonly void SolveHalf(scoped Span2D<double> block, scoped Workspace<T> workspace)
         {
-            double squared = TensorPrimitives.SumOfSquares<double>(w.GetRowSpan(i)[i..]);
-            if (!(squared <= longestSquared))
+            Elementwise.ScaleRows<double>(_inverseRoots, block, block, workspace.Pool);
+            Triangular.Solve<double>(_r, block, transposed: true, workspace.Pool);
+        }
+
+        public readonly void Solve(scoped Span2D<double> block, scoped Workspace<T> workspace)
+        {
+            SolveHalf(block, workspace);
+            Triangular.Solve<double>(_r, block, transposed: false, workspace.Pool);
+            Elementwise.ScaleRows<double>(_inverseRoots, block, block, workspace.Pool);
+        }
+
+        public readonly void InvertDiagonal(scoped Span<double> diagonal, scoped Workspace<T> workspace)
+        {
+            Triangular.InvertUpper(_r, workspace);
+            for (int i = 0; i < diagonal.Length; i++)
             {
-                longest = i;
-                longestSquared = squared;
+                diagonal[i] = TensorPrimitives.SumOfSquares<double>(_r.GetRowSpan(i)[i..]) * _inverseRoots[i] * _inverseRoots[i];
             }
         }
 
-        double gain = 0;
-        for (int i = 0; i < w.Height; i++)
+        private void ScaleToUnitDiagonal(double scale)
         {
-            gain += Math.Pow(TensorPrimitives.Dot<double>(w.GetRowSpan(i), w.GetRowSpan(longest)), 2) / longestSquared;
+            ScaledNorm = 0;
+            for (int i = 0; i < _r.Height; i++)
+            {
+                Span<double> row = _r.GetRowSpan(i);
+                TensorPrimitives.Multiply(row, _inverseRoots, row);
+                TensorPrimitives.Multiply(row, scale * _inverseRoots[i], row);
+                row[i] = 1;
+                ScaledNorm = Math.Max(ScaledNorm, TensorPrimitives.SumOfMagnitudes<double>(row));
+            }
+
+            OperatorException.ThrowIfNotFinite(ScaledNorm);
         }
-
-        return gain;
-    }
-
-    /// <summary>
-    /// Rounding perturbs M by some E. The determinant then changes by a share of at most ‖E‖ tr M⁻¹, and so does the
-    /// inverse.
-    /// </summary>
-    private static Bracket Bound(ScaledMatrix<T> matrix, bool isLogarithm, double scaledLogarithm, Span2D<double> inverseFactor, double norm)
-    {
-        ReadOnlySpan<T> weights = matrix.Preconditioner.Diagonal;
-        double scaledTrace = 0, trace = 0, largestLog = 0;
-        for (int i = 0; i < weights.Length; i++)
-        {
-            double entry = TensorPrimitives.SumOfSquares<double>(inverseFactor.GetRowSpan(i)[i..]);
-            scaledTrace += entry;
-            trace += entry / weights[i].ToDouble();
-            largestLog = Math.Max(largestLog, Math.Abs(Math.Log(weights[i].ToDouble())));
-        }
-
-        double value = isLogarithm ? scaledLogarithm + matrix.Preconditioner.LogDeterminant : trace;
-        OperatorException.ThrowIfNotFinite(value);
-        double epsilon = Precision.Epsilon<double>(), ofFactor = FactorUnits * epsilon * norm * scaledTrace;
-        double sensitivity = (matrix.Epsilon + (FactorUnits * epsilon)) * norm * scaledTrace;
-        double margin = isLogarithm
-            ? 2 * (sensitivity + (epsilon * weights.Length * largestLog) + (epsilon * Math.Abs(value)))
-            : 2 * sensitivity * value;
-        if ((matrix.A.Facts.HasEntries ? ofFactor : sensitivity) < FirstOrderLimit)
-        {
-            return new Bracket(value, margin, margin);
-        }
-
-        // An eigenvalue may be 0, which leaves the logarithm no lower bound and the inverse no upper one.
-        return isLogarithm
-            ? new Bracket(value, Below: double.PositiveInfinity, Above: margin)
-            : new Bracket(value, Below: margin, Above: double.PositiveInfinity);
     }
 }

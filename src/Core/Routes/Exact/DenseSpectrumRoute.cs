@@ -1,7 +1,7 @@
 namespace RandSimd;
 
 /// <summary>Σ f(λᵢ) over all eigenvalues, for any number of functions.</summary>
-internal sealed class DenseSpectrumRoute<T> : DenseRoute<T>
+internal sealed class DenseSpectrumRoute<T> : FactorRoute<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     public override EstimateRoute Name => EstimateRoute.DenseSpectrum;
@@ -17,7 +17,8 @@ internal sealed class DenseSpectrumRoute<T> : DenseRoute<T>
         // exp converges so fast that on a sparse matrix a run from every unit vector is as exact, and quicker.
         var spectrum = DenseSpectrum<T>.Of(problem);
         bool isExp = !integrand.IsShared && integrand.Function.Kind == FunctionKind.Exp;
-        return IsSmallEnough(spectrum.Source, problem.Method) && !(isExp && spectrum.Work > problem.Size * integrand.FormWork);
+        bool fits = (long)spectrum.Source.Rows * spectrum.Source.Columns <= MostEntries(problem);
+        return fits && !(isExp && spectrum.Work > problem.Size * integrand.FormWork);
     }
 
     public override double Work(in Problem<T> problem, Schedule schedule) => DenseSpectrum<T>.Of(problem).Work;

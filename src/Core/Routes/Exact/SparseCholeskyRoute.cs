@@ -1,0 +1,104 @@
+namespace RandSimd;
+
+/// <summary>Log-determinants and inverse traces from a sparse Cholesky factor, and its selected inversion.</summary>
+internal sealed class SparseCholeskyRoute<T> : FactorRoute<T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    // Until it is analysed, the route is taken to cost this many analyses, as a small factor does.
+    private const double GuessedAnalyses = 2;
+
+    // An order that takes this many times a mesh's work belongs to a factor that is nearly dense, and Auto gives it up.
+    private const double MostOrderWork = 10;
+
+    public override EstimateRoute Name => EstimateRoute.SparseCholesky;
+
+    public static long GetAnalysisLength(in Problem<T> problem) => SparseAnalysis.GetScratchLength<T>(problem.Size, Entries(problem));
+
+    /// <summary>The problem with its analysis, which lies in the workspace's scratch, or with the factor ruled out.</summary>
+    public static Problem<T> Analyse(Problem<T> problem, Workspace<T> workspace)
+    {
+        double mostWork = problem.Hedges ? MostOrderWork * AnalysisWork(problem) : double.PositiveInfinity;
+        var limits = new OrderLimits(mostWork, MostEntries(problem, isSparse: true));
+        return SparseAnalysis.TryCreate(problem.Integrand.A, limits, ref workspace, out SparseAnalysis analysis)
+            ? problem with { Stage = SparseStage.Analysed, Analysis = analysis }
+            : problem with { Stage = SparseStage.RuledOut };
+    }
+
+    public override bool Applies(in Problem<T> problem)
+    {
+        bool isAllowed = problem.Hedges || problem.Method == EstimateMethod.Exact;
+        if (!isAllowed || !CholeskyTraces<T>.Serves(problem) || problem.Integrand.A.Facts.SparseEntries is null)
+        {
+            return false;
+        }
+
+        return problem.Stage switch
+        {
+            SparseStage.NotAnalysed => GuessedAnalyses * AnalysisWork(problem) < Cholesky.Work(problem.Size),
+            SparseStage.Analysed => problem.Analysis.FactorEntries <= MostEntries(problem, isSparse: true),
+            SparseStage.RuledOut => false,
+        };
+    }
+
+    public override bool AwaitsAnalysis(in Problem<T> problem) => problem.Stage == SparseStage.NotAnalysed;
+
+    /// <summary>The analysis is made only once sampling has shown that it costs more than this.</summary>
+    public override double WorkAlreadyLost(in Problem<T> problem) => AwaitsAnalysis(problem) ? 0 : GuessedAnalyses * AnalysisWork(problem);
+
+    public override double Work(in Problem<T> problem, Schedule schedule)
+    {
+        SparseAnalysis analysis = problem.Analysis;
+        return AwaitsAnalysis(problem)
+            ? GuessedAnalyses * AnalysisWork(problem)
+            : CholeskyTraces<T>.Work(problem, analysis.FactorWork, analysis.SolveWork, analysis.InversionWork);
+    }
+
+    public override long GetScratchLength(in Problem<T> problem, Schedule schedule) => AwaitsAnalysis(problem)
+        ? GetAnalysisLength(problem)
+        : checked(
+            problem.Analysis.GetFactorScratchLength<T, double>(inverts: true, CholeskyTraces<T>.Width)
+            + CholeskyTraces<T>.GetScratchLength(problem.Size)
+            + Scratch<T>.Of<T>(problem.Size));
+
+    public override void Run(
+        in Problem<T> problem, in TraceOracle<T> oracle, Span<Estimate> results, Span<Definiteness> verdicts, Workspace<T> workspace)
+    {
+        var factor = new Supernodal(new SparseFactor<double>(problem.Analysis, ref workspace));
+        CholeskyTraces<T>.Run(ref factor, oracle, results, verdicts, workspace);
+    }
+
+    private static long Entries(in Problem<T> problem) => problem.Integrand.A.Facts.SparseEntries.GetValueOrDefault();
+
+    private static double AnalysisWork(in Problem<T> problem) => SparseAnalysis.GuessWork(problem.Size, Entries(problem));
+
+    private ref struct Supernodal(SparseFactor<double> factor) : ICholeskyFactor<T>
+    {
+        private SparseFactor<double> _factor = factor;
+
+        public readonly double LogDeterminant => _factor.LogDeterminant;
+
+        public readonly double ScaledNorm => _factor.ScaledNorm;
+
+        public int Factor(OperatorRef<T> a, double scale, double shift, scoped Span<double> diagonal, scoped Workspace<T> workspace)
+        {
+            Span<T> entries = workspace.Take<T>(diagonal.Length);
+            a.ReadDiagonal(entries);
+            for (int i = 0; i < diagonal.Length; i++)
+            {
+                diagonal[i] = (scale * entries[i].ToDouble()) + shift;
+                if (!(diagonal[i] > 0))
+                {
+                    return i;
+                }
+            }
+
+            return _factor.Factor(a, scale, shift, workspace);
+        }
+
+        public void SolveHalf(scoped Span2D<double> block, scoped Workspace<T> workspace) => _factor.SolveHalf(block, workspace);
+
+        public void Solve(scoped Span2D<double> block, scoped Workspace<T> workspace) => _factor.Solve(block, workspace);
+
+        public void InvertDiagonal(scoped Span<double> diagonal, scoped Workspace<T> workspace) => _factor.InvertDiagonal(diagonal, workspace);
+    }
+}
