@@ -63,7 +63,7 @@ internal sealed class SparseCholeskyRoute<T> : FactorRoute<T>
     public override void Run(
         in Problem<T> problem, in TraceOracle<T> oracle, Span<Estimate> results, Span<Definiteness> verdicts, Workspace<T> workspace)
     {
-        var factor = new Supernodal(new SparseFactor<double>(problem.Analysis, ref workspace));
+        var factor = new Supernodal(SparseFactor<double>.Create(problem.Analysis, ref workspace));
         CholeskyTraces<T>.Run(ref factor, oracle, results, verdicts, workspace);
     }
 
