@@ -65,7 +65,7 @@ public class DefinitenessTests
 
     [Theory]
     [InlineData(-1e-3)]
-    [InlineData(1e-17)]
+    [InlineData(0)]
     public void TheEstimatesOwnProbesPassNoFaultWheneverTheyStop(double fault)
     {
         // Half of all sign probes have nothing along the eigenvector (1, −1).
@@ -73,8 +73,17 @@ public class DefinitenessTests
         DelegateOperator<double> a = Sparse.Symmetric<double>(3000, pair.Concat(Sparse.Band(2, 3000, 3, -1))).Hide();
         for (ulong seed = 0; seed < 30; seed++)
         {
-            double tolerance = Math.Pow(0.7, seed);
-            AssertRefused(() => a.EstimateLogDeterminant(Sampled with { MatVecs = 32, RelativeTolerance = tolerance, Seed = seed }));
+            EstimateOptions options = Sampled with { MatVecs = 32, RelativeTolerance = Math.Pow(0.7, seed), Seed = seed };
+            try
+            {
+                // A run that meets an eigenvalue of 0 itself, just above 0 by rounding, makes no claim.
+                Estimate log = a.EstimateLogDeterminant(options);
+                Assert.Equal((0, double.NegativeInfinity, Definiteness.Assumed), (fault, log.Low, log.Definiteness));
+            }
+            catch (OperatorException e)
+            {
+                Assert.Equal(OperatorFault.NotPositiveDefinite, e.Fault);
+            }
         }
     }
 

@@ -106,10 +106,10 @@ internal readonly struct LaneProduct(MatrixFunction f, SpectrumEnds ends)
 
         // Drift moves each eigenvalue in proportion.
         double drift = error.Drift * (f.Kind == FunctionKind.Log ? 1 : Math.Abs(f.Exponent) * measure.Length);
-        return measure with
-        {
-            Rounding = change + drift,
-            LikelyRounding = change * Math.Abs(f.Scale) * error.Likely / reach,
-        };
+
+        // A smaller move changes the product in proportion, but at a root's branch point only as that root does.
+        bool isAtBranch = f.Exponent is > 0 and < 1 && lowest <= reach;
+        double likelyShare = Math.Pow(Math.Abs(f.Scale) * error.Likely / reach, isAtBranch ? f.Exponent : 1);
+        return measure with { Rounding = change + drift, LikelyRounding = change * likelyShare };
     }
 }
