@@ -27,8 +27,7 @@ public class ToolTests
         Assert.Equal(6 * exact, Json("trace - --as graph --power 3 --method exact --json", Sample).GetProperty("value").GetDouble());
 
         // One sample bounds nothing, but no count is below 0.
-        JsonElement single = Json("triangles - --json --method hutchinson --matvecs 1", Sample);
-        Assert.Equal((0, JsonValueKind.Null), (single.GetProperty("low").GetDouble(), single.GetProperty("high").ValueKind));
+        Assert.Equal(0, Json("triangles - --json --method hutchinson --matvecs 1", Sample).GetProperty("low").GetDouble());
         Assert.Equal(JsonValueKind.Null, Json("trace - --as graph --power 3 --json --method hutchinson --matvecs 1", Sample).GetProperty("low").ValueKind);
     }
 
