@@ -78,7 +78,8 @@ internal readonly ref struct Integrand<T>
         IntegrandKind.Resolvent or IntegrandKind.Functions => Cost.OfTypicalForm(Function),
     };
 
-    public LanczosCost Cost => new(A.ProductWork(), SolvesRules: Kind == IntegrandKind.Functions);
+    public LanczosCost Cost =>
+        new(A.BlockWork(LanczosSettings.MaxWidth) / LanczosSettings.MaxWidth, SolvesRules: Kind == IntegrandKind.Functions);
 
     private PolynomialOperator<T, OperatorRef<T>> Cube => A.Power<T, OperatorRef<T>>(3);
 

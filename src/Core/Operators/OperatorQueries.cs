@@ -6,6 +6,15 @@ internal static class OperatorQueries
     // The passes over a vector that go with a product, in multiply-adds for each row.
     private const double VectorWork = 30;
 
+    // Reading the matrix takes about as long as this many more vectors. The stated work is that within a block of 32.
+    private const double VectorsOfReading = 8;
+    private const double StatedWidth = 32;
+
+    // A sparse product waits on memory. It takes its stated time from blocks of this many elements on, and this share of
+    // it where they fit the cache.
+    private const double UncachedElements = 1.6e6;
+    private const double CachedShare = 0.4;
+
     /// <summary>
     /// The time of a product with one vector and of the vector work around it, in the units of
     /// <see cref="OperatorFacts.Work"/>. An operator of unknown cost is taken to be as dear as a dense one.
@@ -13,6 +22,16 @@ internal static class OperatorQueries
     public static double ProductWork<T>(this OperatorRef<T> a)
         where T : unmanaged, IFloatingPointIeee754<T> =>
         (a.Facts.Work > 0 ? a.Facts.Work : (double)a.Rows * a.Columns) + (VectorWork * a.Rows) + 1;
+
+    /// <summary>The same for a whole block: the time of a Lanczos step.</summary>
+    public static double BlockWork<T>(this OperatorRef<T> a, int width)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        double vectors = StatedWidth * (width + VectorsOfReading) / (StatedWidth + VectorsOfReading);
+        bool isSparse = a.Facts.Work > 0 && a.Facts.Work < (double)a.Rows * a.Columns;
+        double share = Math.Clamp(Math.Sqrt((double)a.Rows * width / UncachedElements), CachedShare, 1);
+        return a.ProductWork() * vectors * (isSparse ? share : 1);
+    }
 
     /// <summary>y = Ax. The iterations within A do not throw for missing their tolerance: their error is returned.</summary>
     public static OperatorError ApplyMeasured<T>(

@@ -101,7 +101,8 @@ public class DefinitenessTests
     public void ADominantRowFarBelowTheOthersProvesNothingUnlessItIsScaled()
     {
         double[] diagonal = [.. Enumerable.Range(0, Size).Select(i => i == 0 ? 1e-60 : 0.01 + ((double)i / Size))];
-        Estimate power = LinearOperator.Diagonal<double>(diagonal).Function(MatrixFunction.Power(-0.1)).EstimateTrace();
+        Estimate power = LinearOperator.Diagonal<double>(diagonal).Function(MatrixFunction.Power(-0.1))
+            .EstimateTrace(Sampled with { RelativeTolerance = 0.01 });
         Assert.True(power.Definiteness != Definiteness.Proved && power.Contains(diagonal.Sum(x => Math.Pow(x, -0.1))), power.ToString());
         Estimate log = LinearOperator.Diagonal<double>(diagonal).EstimateLogDeterminant();
         Assert.True(log.Definiteness == Definiteness.Proved && log.Contains(diagonal.Sum(Math.Log)), log.ToString());

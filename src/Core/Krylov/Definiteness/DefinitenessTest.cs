@@ -58,7 +58,7 @@ internal readonly ref struct DefinitenessTest<T> : ILanczosIntegrand<T>
     {
         int width = Width(settings);
         StepLimit limit = Limit(matrix.A, settings);
-        double affordable = Math.Max(WorkShare * matrix.History.Work / matrix.StepWork(width), LeastSteps);
+        double affordable = Math.Max(WorkShare * matrix.History.Work / matrix.A.BlockWork(width), LeastSteps);
         limit = limit with { Max = (int)Math.Min(limit.Max, affordable) };
 
         var run = new GaussianRun<T>(matrix, RandomStream.For(seed, StreamId.Definiteness), 0, width, limit, ref workspace);

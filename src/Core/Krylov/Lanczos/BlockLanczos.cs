@@ -159,7 +159,7 @@ internal ref struct BlockLanczos<T>
         }
 
         Steps++;
-        _matrix.History.Work += _matrix.StepWork(width);
+        _matrix.History.Work += _matrix.A.BlockWork(width);
         Span2D<T> next = _previous;
         _previous = Current;
         Current = next;

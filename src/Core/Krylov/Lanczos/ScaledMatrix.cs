@@ -8,9 +8,6 @@ internal readonly ref struct ScaledMatrix<T>
     private const double FloorClearance = 40;
     private const double FloorShare = 0.9;
 
-    // Reading the matrix takes about as long as this many more lanes.
-    private const double LanesOfReading = 8;
-
     private readonly ref LanczosHistory _history;
     private readonly ref double _workLimit;
 
@@ -77,10 +74,6 @@ internal readonly ref struct ScaledMatrix<T>
 
     /// <summary>Allows the runs from now on this much work in all.</summary>
     public void Allow(double work) => _workLimit = _history.Work + work;
-
-    /// <summary>The time of a Lanczos step of a block.</summary>
-    public double StepWork(int width) =>
-        A.ProductWork() * LanczosSettings.MaxWidth * (width + LanesOfReading) / (LanczosSettings.MaxWidth + LanesOfReading);
 
     /// <summary>The function of M that equals f(A), if P is a multiple of I. Otherwise f is taken of M as it is.</summary>
     public MatrixFunction ToScaled(MatrixFunction f) => f with { Scale = f.Scale * Unit };
