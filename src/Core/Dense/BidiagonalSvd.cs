@@ -8,13 +8,12 @@ internal static class BidiagonalSvd
     private const int MaxSweeps = 100;
 
     /// <summary>Replaces the diagonal by the singular values, descending. The rows of the two blocks, either of which may be empty, are rotated along.</summary>
-    public static void Solve(Span<double> diagonal, Span<double> beside, Span2D<double> left, Span2D<double> right, CancellationToken cancellation)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Solve(Span<double> diagonal, Span<double> beside, Span2D<double> left, Span2D<double> right, DenseStage stage)
     {
-        double floor = Precision.Epsilon<double>() * Math.Max(
-            Reductions.MaxMagnitude<double>(diagonal.AsBlock(1, diagonal.Length)), Reductions.MaxMagnitude<double>(beside.AsBlock(1, diagonal.Length - 1)));
+        double floor = RoundingLevel(diagonal, beside);
         for (int last = diagonal.Length - 1, sweeps = 0; last > 0;)
         {
-            cancellation.ThrowIfCancellationRequested();
             int first = last;
             while (first > 0 && Math.Abs(beside[first - 1]) > floor && Math.Abs(diagonal[first - 1]) > floor)
             {
@@ -28,6 +27,7 @@ internal static class BidiagonalSvd
 
             if (first == last)
             {
+                stage.ReportShrinking(last, diagonal.Length, power: 2);
                 (last, sweeps) = (last - 1, 0);
             }
             else if (++sweeps > MaxSweeps)
@@ -41,6 +41,36 @@ internal static class BidiagonalSvd
         }
 
         Order(diagonal, left, right);
+    }
+
+    /// <summary>The size of an entry that may be dropped.</summary>
+    public static double RoundingLevel(ReadOnlySpan<double> diagonal, ReadOnlySpan<double> beside) =>
+        Precision.Epsilon<double>() * Math.Max(
+            Reductions.MaxMagnitude(diagonal.AsBlock(1, diagonal.Length)),
+            Reductions.MaxMagnitude(beside.AsBlock(1, diagonal.Length - 1)));
+
+    /// <summary>Turns rows x and y into cx + sy and cy − sx.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void RotateRows(Span2D<double> block, int first, int second, double cosine, double sine)
+    {
+        if (block.IsEmpty)
+        {
+            return;
+        }
+
+        Span<double> x = block.GetRowSpan(first), y = block.GetRowSpan(second);
+        int j = 0;
+        for (; j + Vector<double>.Count <= x.Length; j += Vector<double>.Count)
+        {
+            Vector<double> xs = Vector.LoadUnsafe(ref x[j]), ys = Vector.LoadUnsafe(ref y[j]);
+            ((cosine * xs) + (sine * ys)).StoreUnsafe(ref x[j]);
+            ((cosine * ys) - (sine * xs)).StoreUnsafe(ref y[j]);
+        }
+
+        for (; j < x.Length; j++)
+        {
+            (x[j], y[j]) = ((cosine * x[j]) + (sine * y[j]), (cosine * y[j]) - (sine * x[j]));
+        }
     }
 
     /// <summary>A row whose diagonal entry vanishes splits the matrix, once its other entry is rotated off the end.</summary>
@@ -59,6 +89,7 @@ internal static class BidiagonalSvd
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Sweep(Span<double> diagonal, Span<double> beside, Span2D<double> left, Span2D<double> right, int first, int last)
     {
         // Wilkinson's shift, from the last corner of BᵀB.
@@ -114,29 +145,6 @@ internal static class BidiagonalSvd
             }
 
             values[i] = Math.Abs(values[i]);
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void RotateRows(Span2D<double> block, int first, int second, double cosine, double sine)
-    {
-        if (block.IsEmpty)
-        {
-            return;
-        }
-
-        Span<double> x = block.GetRowSpan(first), y = block.GetRowSpan(second);
-        int j = 0;
-        for (; j + Vector<double>.Count <= x.Length; j += Vector<double>.Count)
-        {
-            Vector<double> xs = Vector.LoadUnsafe(ref x[j]), ys = Vector.LoadUnsafe(ref y[j]);
-            ((cosine * xs) + (sine * ys)).StoreUnsafe(ref x[j]);
-            ((cosine * ys) - (sine * xs)).StoreUnsafe(ref y[j]);
-        }
-
-        for (; j < x.Length; j++)
-        {
-            (x[j], y[j]) = ((cosine * x[j]) + (sine * y[j]), (cosine * y[j]) - (sine * x[j]));
         }
     }
 }

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 
 namespace RandSimd;
 
@@ -9,21 +10,27 @@ internal static class Reflector
     private const double Negligible = 1e-40;
 
     /// <summary>Replaces x by the v that reflects it onto the first axis, and returns where it lands.</summary>
-    public static double Make(Span<double> x)
+    public static double Make(Span<double> x) => Make(x, out _);
+
+    /// <summary>The same. Past its first entry, v is <paramref name="scale"/> · x.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static double Make(Span<double> x, out double scale)
     {
-        double norm = TensorPrimitives.Norm<double>(x), head = x[0], landing = -Math.CopySign(norm, head);
+        double norm = Math.Sqrt(RowPasses.Dot(x, x)), head = x[0], landing = -Math.CopySign(norm, head);
+        scale = norm > Negligible ? 1 / Math.Sqrt(norm * (norm + Math.Abs(head))) : 0;
         x[0] = head - landing;
-        TensorPrimitives.Multiply(x, norm > Negligible ? 1 / Math.Sqrt(norm * (norm + Math.Abs(head))) : 0, x);
+        TensorPrimitives.Multiply(x, scale, x);
         return norm > Negligible ? landing : 0;
     }
 
     /// <summary>Reflects each row of a block.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void ApplyToRows(ReadOnlySpan<double> v, Span2D<double> block)
     {
         for (int i = 0; i < block.Height; i++)
         {
             Span<double> row = block.GetRowSpan(i);
-            TensorPrimitives.MultiplyAdd(v, -TensorPrimitives.Dot<double>(row, v), row, row);
+            RowPasses.AddMultiple(-RowPasses.Dot(row, v), v, row);
         }
     }
 

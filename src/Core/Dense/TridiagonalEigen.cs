@@ -14,12 +14,6 @@ internal static class TridiagonalEigen
 {
     private const int MaxSweeps = 100;
 
-    public static void Solve(Span<double> diagonal, Span<double> beside)
-    {
-        NoRotations none = default;
-        Solve(diagonal, beside, ref none);
-    }
-
     /// <summary>Replaces the diagonal by the eigenvalues, in no order. The entries must be far from overflow when squared.</summary>
     /// <param name="diagonal">k entries.</param>
     /// <param name="beside">The k − 1 entries beside the diagonal and one spare; overwritten.</param>
@@ -96,14 +90,6 @@ internal static class TridiagonalEigen
             }
 
             rotations.Rotate(i, cosine, sine);
-        }
-    }
-
-    private readonly struct NoRotations : IRotations
-    {
-        public void Rotate(int row, double cosine, double sine)
-        {
-            // Eigenvalues alone need no record.
         }
     }
 }

@@ -2,7 +2,7 @@ using System.Numerics.Tensors;
 
 namespace RandSimd;
 
-/// <summary>Turns the options into one route, for the size query and the run alike. Each route finds a basis, and the result is the best fit within it.</summary>
+/// <summary>Turns the options into one route, for the size query and the run alike. Each route but the exact one finds a basis, and the result is the best fit within it.</summary>
 internal readonly ref struct SvdPlan<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
@@ -46,32 +46,20 @@ internal readonly ref struct SvdPlan<T>
     private bool SpansAll => _method == SvdMethod.Krylov && !BlockKrylov<T>.Fits(Rows, Columns, _blockWidth);
 
     /// <summary>The basis is for the right singular vectors.</summary>
-    private bool IsOnRight => (_method == SvdMethod.Exact || SpansAll) && Rows >= Columns;
+    private bool IsOnRight => SpansAll && Rows >= Columns;
 
     private int BasisWidth => _method switch
     {
-        SvdMethod.Exact or SvdMethod.NormSampling => _rank,
+        SvdMethod.NormSampling => _rank,
         SvdMethod.Leverage or SvdMethod.Adaptive => Math.Min(_samples, Shorter),
         _ => SpansAll ? Shorter : _blockWidth,
     };
 
     public long GetScratchLength()
     {
-        int longer = Math.Max(Rows, Columns), width = BasisWidth;
-        long product = _source.GetScratchLength(width);
-        long fitting = IsOnRight ? Subspace<T>.GetScratchLength(Columns, Rows, width, product) : Subspace<T>.GetScratchLength(Rows, Columns, width, product);
-        long finding = _method switch
-        {
-            SvdMethod.Exact => checked(Scratch<T>.Doubles(Rows, Columns) + Scratch<T>.Doubles(Shorter, Shorter) + Scratch<T>.Doubles(Shorter)
-                + (2 * Scratch<T>.Block(longer, 32)) + _source.GetScratchLength(32) + DenseSvd.GetScratchLength<T>(Shorter, longer)),
-            SvdMethod.Projection => 0,
-            SvdMethod.Krylov => SpansAll ? 0 : BlockKrylov<T>.GetScratchLength(Rows, Columns, width, product),
-            SvdMethod.NormSampling => ColumnSampling<T>.GetScratchLength(_source, Math.Min(_samples, Columns), _blockWidth),
-            _ => ColumnSampling<T>.GetScratchLength(_source, width, Math.Max(width, _blockWidth)),
-        };
+        long solving = _method == SvdMethod.Exact ? GetExactScratchLength() : GetFittedScratchLength();
         long results = Scratch<T>.Block(Rows, _rank) + Scratch<T>.Block(Columns, _rank) + Scratch<T>.Doubles(_rank);
-        long basis = Scratch<T>.Block(IsOnRight ? Columns : Rows, width);
-        long steps = Math.Max(basis + Math.Max(finding, fitting), Math.Max(SvdResidual<T>.GetScratchLength(_source, _rank), _source.View.ScratchLength));
+        long steps = Math.Max(solving, Math.Max(SvdResidual<T>.GetScratchLength(_source, _rank), _source.View.ScratchLength));
         return checked(_source.CentringScratchLength + Scratch<T>.Doubles(Columns) + results + steps);
     }
 
@@ -90,12 +78,20 @@ internal readonly ref struct SvdPlan<T>
             a = a.SubtractingFirst();
         }
 
-        OperatorPair<T> pair = OperatorPair<T>.To(ref a);
+        (int iterations, bool converged) = (0, true);
+        if (_method == SvdMethod.Exact)
+        {
+            SolveExactly(a, left, values, right, workspace);
+        }
+        else
+        {
+            OperatorPair<T> pair = OperatorPair<T>.To(ref a);
+            Workspace<T> rest = workspace;
+            Span2D<T> basis = rest.Take(IsOnRight ? Columns : Rows, BasisWidth);
+            (iterations, converged) = FindBasis(a, pair, squares, unit, basis, rest);
+            Subspace<T>.Fit(IsOnRight ? pair.Transposed : pair, basis, IsOnRight ? right : left, values, IsOnRight ? left : right, rest);
+        }
 
-        Workspace<T> rest = workspace;
-        Span2D<T> basis = rest.Take(IsOnRight ? Columns : Rows, BasisWidth);
-        (int iterations, bool converged) = FindBasis(a, pair, squares, unit, basis, rest);
-        Subspace<T>.Fit(IsOnRight ? pair.Transposed : pair, basis, IsOnRight ? right : left, values, IsOnRight ? left : right, rest);
         OperatorException.ThrowIfNotFinite(T.CreateTruncating(values[0]).ToDouble());
 
         // Centred constants are zero, whatever their products round to.
@@ -140,6 +136,45 @@ internal readonly ref struct SvdPlan<T>
         }
 
         ColumnUpdate.Scale(signs, left, u, workspace.Pool);
+    }
+
+    private long GetExactScratchLength()
+    {
+        int longer = Math.Max(Rows, Columns);
+        long copying = (2 * Scratch<T>.Block(longer, 32)) + _source.GetScratchLength(32);
+        long results = Scratch<T>.Doubles(Shorter) + Scratch<T>.Doubles(_rank, Shorter) + Scratch<T>.Doubles(_rank, longer);
+        long solving = results + DenseSvd.GetLeadingScratchLength<T>(Shorter, longer);
+        return checked(Scratch<T>.Doubles(Rows, Columns) + Math.Max(copying, solving));
+    }
+
+    private long GetFittedScratchLength()
+    {
+        int width = BasisWidth;
+        long product = _source.GetScratchLength(width);
+        long fitting = IsOnRight ? Subspace<T>.GetScratchLength(Columns, Rows, width, product) : Subspace<T>.GetScratchLength(Rows, Columns, width, product);
+        long finding = _method switch
+        {
+            SvdMethod.Projection => 0,
+            SvdMethod.Krylov => SpansAll ? 0 : BlockKrylov<T>.GetScratchLength(Rows, Columns, width, product),
+            SvdMethod.NormSampling => ColumnSampling<T>.GetScratchLength(_source, Math.Min(_samples, Columns), _blockWidth),
+            _ => ColumnSampling<T>.GetScratchLength(_source, width, Math.Max(width, _blockWidth)),
+        };
+        return checked(Scratch<T>.Block(IsOnRight ? Columns : Rows, width) + Math.Max(finding, fitting));
+    }
+
+    /// <summary>The leading triplets of a dense copy in double, which is of the transpose if the matrix is tall.</summary>
+    private void SolveExactly(SvdSource<T> a, Span2D<T> left, Span<double> values, Span2D<T> right, Workspace<T> workspace)
+    {
+        int longer = Math.Max(Rows, Columns);
+        Span2D<double> wide = workspace.Take<double>(Shorter, longer);
+        a.CopyWide(wide, workspace with { Progress = null });
+
+        Span<double> all = workspace.Take<double>(Shorter);
+        Span2D<double> ut = workspace.Take<double>(_rank, Shorter), vt = workspace.Take<double>(_rank, longer);
+        DenseSvd.FindLeading(wide, all, ut, vt, workspace);
+        all[.._rank].CopyTo(values);
+        Elementwise.Transpose<double, T>(ut, Rows >= Columns ? right : left);
+        Elementwise.Transpose<double, T>(vt, Rows >= Columns ? left : right);
     }
 
     /// <summary>The Frobenius norm, if the entries are stored. Where the method needs them, also the columns' squared lengths in the unit returned.</summary>
@@ -187,15 +222,8 @@ internal readonly ref struct SvdPlan<T>
             case SvdMethod.Leverage:
                 ColumnSampling<T>.ByLeverage(a, pair, _rank, _blockWidth, steps = _options.Iterations ?? 2, _options.Seed, basis, workspace);
                 break;
-            case SvdMethod.Adaptive:
-                ColumnSampling<T>.Adaptively(a, squares, unit, steps = Math.Clamp(_options.Iterations ?? 4, 1, basis.Width), _options.Seed, basis, workspace);
-                break;
             default:
-                // The vectors of the longer side would take most of the time here, and the fit gives them for one product.
-                Span2D<double> wide = workspace.Take<double>(Shorter, Math.Max(Rows, Columns)), ut = workspace.Take<double>(Shorter, Shorter);
-                a.CopyWide(wide, workspace);
-                DenseSvd.Solve(wide, workspace.Take<double>(Shorter), ut, wantsVt: false, workspace);
-                Elementwise.Transpose<double, T>(ut.RowRange(0, _rank), basis);
+                ColumnSampling<T>.Adaptively(a, squares, unit, steps = Math.Clamp(_options.Iterations ?? 4, 1, basis.Width), _options.Seed, basis, workspace);
                 break;
         }
 

@@ -4,28 +4,20 @@ namespace RandSimd;
 internal readonly struct DenseSpectrum<T>(OperatorRef<T> source, bool isFactor)
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    // The reflections wait on memory, so they take this many multiply-adds' time for each of theirs.
-    private const double SingularWork = 16;
-    private const double SymmetricWork = 2.5;
-
-    // The iteration on the tridiagonal or bidiagonal matrix, over n².
-    private const double IterationWork = 1000;
-
     public OperatorRef<T> Source => source;
 
     public int Count => source.Columns;
 
     /// <summary>The time, in the units of <see cref="OperatorFacts.Work"/>.</summary>
-    public double Work => ((isFactor ? SingularWork : SymmetricWork) * source.Rows * Count * Count)
-        + (IterationWork * Count * Count)
-        + source.CopyWork();
+    public double Work =>
+        (isFactor ? DenseSvd.ValuesWork(Count, source.Rows) : SymmetricEigen.Work(Count)) + source.CopyWork();
 
     public static DenseSpectrum<T> Of(in Problem<T> problem) => new(problem.Factor ?? problem.Integrand.A, problem.Factor is not null);
 
     /// <summary>The scratch for the values and for computing them.</summary>
     public long GetScratchLength()
     {
-        long solving = isFactor ? DenseSvd.GetScratchLength<T>(Count, source.Rows) : SymmetricEigen.GetScratchLength<T>(Count);
+        long solving = isFactor ? DenseSvd.GetValuesScratchLength<T>(Count, source.Rows) : SymmetricEigen.GetScratchLength<T>(Count);
         return checked(Scratch<T>.Doubles(Count) + Scratch<T>.Doubles(source.Rows, Count) + Math.Max(source.GetCopyScratchLength(), solving));
     }
 
@@ -42,7 +34,7 @@ internal readonly struct DenseSpectrum<T>(OperatorRef<T> source, bool isFactor)
         source.CopyTransposedTo(transposed, workspace);
         if (isFactor)
         {
-            DenseSvd.Solve(transposed, values, default, wantsVt: false, workspace);
+            DenseSvd.FindValues(transposed, values, workspace);
         }
         else
         {

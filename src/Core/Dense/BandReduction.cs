@@ -1,0 +1,126 @@
+using System.Runtime.CompilerServices;
+
+namespace RandSimd;
+
+/// <summary>
+/// Reflects a dense symmetric matrix to band form (Bischof, Lang and Sun, 2000). Unlike the way straight to tridiagonal
+/// form, which reads the matrix once for each row, this does all of its 2n³/3 multiply-adds in dense products.
+/// </summary>
+internal static class BandReduction
+{
+    private const int Width = SymmetricBand.Width;
+
+    // The products take the triangle in strips of this many rows, each with its whole block on the diagonal.
+    private const int StripRows = 96;
+
+    public static long GetScratchLength<T>(int size)
+        where T : unmanaged =>
+        (2 * Scratch<T>.Doubles(size, 2 * Width)) + (2 * Scratch<T>.Doubles(size, Width)) + (3 * Scratch<T>.Doubles(Width, Width));
+
+    /// <summary>The upper triangle of <paramref name="a"/> is used, and the whole matrix may be overwritten.</summary>
+    public static void Reduce<T>(Span2D<double> a, SymmetricBand band, DenseStage stage, Workspace<T> workspace)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        int size = a.Height;
+        for (int first = 0; first < size; first += Width)
+        {
+            stage.ReportShrinking(size - first, size, power: 3);
+            int rows = Math.Min(Width, size - first), next = first + rows, rest = size - next;
+            a.Part(first, first, rows, rows).CopyTo(band.Block(first, first, rows, rows));
+            if (rest > 0)
+            {
+                int count = Math.Min(Width, rest);
+                Span2D<double> panel = a.Part(first, next, rows, rest);
+                WideLq.FactorPanel(panel, band.Block(first, next, rows, count), workspace.CancellationToken);
+                ReflectBothSides(panel.RowRange(0, count), a.Part(next, next, rest, rest), workspace);
+            }
+        }
+    }
+
+    /// <summary>QᵀAQ = A − VᵀWᵀ − WV for Q = I − VᵀTV, where X = AVᵀT and W = X − VᵀTᵀVX / 2.</summary>
+    private static void ReflectBothSides<T>(Span2D<double> v, Span2D<double> a, Workspace<T> workspace)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        int count = v.Height, size = a.Height, strips = (size + StripRows - 1) / StripRows;
+        WorkerPool? pool = workspace.Pool;
+        Span2D<double> left = workspace.Take<double>(size, 2 * count), right = workspace.Take<double>(2 * count, size);
+        Span2D<double> vt = workspace.Take<double>(size, count), product = workspace.Take<double>(size, count);
+        Span2D<double> t = workspace.Take<double>(count, count);
+        Span2D<double> overlaps = workspace.Take<double>(count, count), weights = workspace.Take<double>(count, count);
+        BlockReflector.Form(v, vt, t, pool);
+
+        // A part is a strip, whatever the threads, as the strips differ in length.
+        WorkerPool? shared = WorkerPool.PartsFor(pool, (double)size * size * count, strips) > 1 ? pool : null;
+        WorkerPool.Run(shared, strips, new ProductJob(a, vt, product, workspace.CancellationToken));
+
+        Span2D<double> w = left.ColumnRange(count, count);
+        DenseProduct.Multiply<double>(product, t, w, pool);
+        DenseProduct.Multiply<double>(v, w, overlaps, pool);
+        DenseProduct.MultiplyTransposed<double>(t, overlaps, weights, pool: null);
+        DenseProduct.Multiply<double>(vt, weights, w, pool, -0.5, accumulate: true);
+
+        // Both terms in one product, [Vᵀ W] · [Wᵀ; V].
+        vt.CopyTo(left.ColumnRange(0, count));
+        Elementwise.Transpose<double, double>(w, right.RowRange(0, count));
+        v.CopyTo(right.RowRange(count, count));
+        WorkerPool.Run(shared, strips, new UpdateJob(a, left, right, workspace.CancellationToken));
+        workspace.CancellationToken.ThrowIfCancellationRequested();
+    }
+
+    /// <summary>One strip of Y = AX, from the upper triangle.</summary>
+    private readonly ref struct ProductJob(Span2D<double> a, Span2D<double> x, Span2D<double> y, CancellationToken cancellation)
+        : IParallelJob
+    {
+        private readonly Span2D<double> _a = a;
+        private readonly Span2D<double> _x = x;
+        private readonly Span2D<double> _y = y;
+
+        public void Run(int part, int parts)
+        {
+            if (cancellation.IsCancellationRequested)
+            {
+                return;
+            }
+
+            int first = part * StripRows, rest = _a.Height - first, rows = Math.Min(StripRows, rest);
+            Span2D<double> y = _y.RowRange(first, rows), above = _a.Part(0, first, first, rows);
+            Mirror(_a.Part(first, first, rows, rows));
+            DenseProduct.Multiply<double>(_a.Part(first, first, rows, rest), _x.RowRange(first, rest), y, pool: null);
+            DenseProduct.MultiplyTransposed<double>(above, _x.RowRange(0, first), y, pool: null, 1, accumulate: true);
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        private static void Mirror(Span2D<double> square)
+        {
+            for (int i = 1; i < square.Height; i++)
+            {
+                for (int j = 0; j < i; j++)
+                {
+                    square.DangerousGetReferenceAt(i, j) = square.DangerousGetReferenceAt(j, i);
+                }
+            }
+        }
+    }
+
+    /// <summary>One strip of A −= left · right, from its block on the diagonal on.</summary>
+    private readonly ref struct UpdateJob(Span2D<double> a, Span2D<double> left, Span2D<double> right, CancellationToken cancellation)
+        : IParallelJob
+    {
+        private readonly Span2D<double> _a = a;
+        private readonly Span2D<double> _left = left;
+        private readonly Span2D<double> _right = right;
+
+        public void Run(int part, int parts)
+        {
+            if (cancellation.IsCancellationRequested)
+            {
+                return;
+            }
+
+            int first = part * StripRows, rest = _a.Height - first, rows = Math.Min(StripRows, rest);
+            Span2D<double> strip = _a.Part(first, first, rows, rest);
+            DenseProduct.Multiply<double>(
+                _left.RowRange(first, rows), _right.ColumnRange(first, rest), strip, pool: null, -1, accumulate: true);
+        }
+    }
+}
