@@ -10,12 +10,12 @@ internal static class BandReduction
 {
     private const int Width = SymmetricBand.Width;
 
-    // The products take the triangle in strips of this many rows, each with its whole block on the diagonal.
+    // The product takes the triangle in strips of this many rows, each with its whole block on the diagonal.
     private const int StripRows = 96;
 
     public static long GetScratchLength<T>(int size)
         where T : unmanaged =>
-        (2 * Scratch<T>.Doubles(size, 2 * Width)) + (2 * Scratch<T>.Doubles(size, Width)) + (3 * Scratch<T>.Doubles(Width, Width));
+        Scratch<T>.Doubles(3 * Width, size) + (3 * Scratch<T>.Doubles(size, Width)) + (3 * Scratch<T>.Doubles(Width, Width));
 
     /// <summary>The upper triangle of <paramref name="a"/> is used, and the whole matrix may be overwritten.</summary>
     public static void Reduce<T>(Span2D<double> a, SymmetricBand band, DenseStage stage, Workspace<T> workspace)
@@ -43,28 +43,28 @@ internal static class BandReduction
     {
         int count = v.Height, size = a.Height, strips = (size + StripRows - 1) / StripRows;
         WorkerPool? pool = workspace.Pool;
-        Span2D<double> left = workspace.Take<double>(size, 2 * count), right = workspace.Take<double>(2 * count, size);
+        Span2D<double> stack = workspace.Take<double>(3 * count, size), w = workspace.Take<double>(size, count);
         Span2D<double> vt = workspace.Take<double>(size, count), product = workspace.Take<double>(size, count);
         Span2D<double> t = workspace.Take<double>(count, count);
         Span2D<double> overlaps = workspace.Take<double>(count, count), weights = workspace.Take<double>(count, count);
         BlockReflector.Form(v, vt, t, pool);
 
-        // A part is a strip, whatever the threads, as the strips differ in length.
+        // A part is a strip, whatever the threads, which keeps the order of each sum.
         WorkerPool? shared = WorkerPool.PartsFor(pool, (double)size * size * count, strips) > 1 ? pool : null;
         WorkerPool.Run(shared, strips, new ProductJob(a, vt, product, workspace.CancellationToken));
+        workspace.CancellationToken.ThrowIfCancellationRequested();
 
-        Span2D<double> w = left.ColumnRange(count, count);
         DenseProduct.Multiply<double>(product, t, w, pool);
         DenseProduct.Multiply<double>(v, w, overlaps, pool);
         DenseProduct.MultiplyTransposed<double>(t, overlaps, weights, pool: null);
         DenseProduct.Multiply<double>(vt, weights, w, pool, -0.5, accumulate: true);
 
-        // Both terms in one product, [Vᵀ W] · [Wᵀ; V].
-        vt.CopyTo(left.ColumnRange(0, count));
-        Elementwise.Transpose<double, double>(w, right.RowRange(0, count));
-        v.CopyTo(right.RowRange(count, count));
-        WorkerPool.Run(shared, strips, new UpdateJob(a, left, right, workspace.CancellationToken));
-        workspace.CancellationToken.ThrowIfCancellationRequested();
+        // Both terms in one product, [V; Wᵀ]ᵀ · [Wᵀ; V], whose factors overlap in the stack [V; Wᵀ; V].
+        v.CopyTo(stack.RowRange(0, count));
+        Elementwise.Transpose<double, double>(w, stack.RowRange(count, count));
+        v.CopyTo(stack.RowRange(2 * count, count));
+        Span2D<double> left = stack.RowRange(0, 2 * count), right = stack.RowRange(count, 2 * count);
+        PackedProduct.Subtract<double>(PackedProduct.Form.TransposedUpper, left, right, a, pool, workspace.CancellationToken);
     }
 
     /// <summary>One strip of Y = AX, from the upper triangle.</summary>
@@ -99,28 +99,6 @@ internal static class BandReduction
                     square.DangerousGetReferenceAt(i, j) = square.DangerousGetReferenceAt(j, i);
                 }
             }
-        }
-    }
-
-    /// <summary>One strip of A −= left · right, from its block on the diagonal on.</summary>
-    private readonly ref struct UpdateJob(Span2D<double> a, Span2D<double> left, Span2D<double> right, CancellationToken cancellation)
-        : IParallelJob
-    {
-        private readonly Span2D<double> _a = a;
-        private readonly Span2D<double> _left = left;
-        private readonly Span2D<double> _right = right;
-
-        public void Run(int part, int parts)
-        {
-            if (cancellation.IsCancellationRequested)
-            {
-                return;
-            }
-
-            int first = part * StripRows, rest = _a.Height - first, rows = Math.Min(StripRows, rest);
-            Span2D<double> strip = _a.Part(first, first, rows, rest);
-            DenseProduct.Multiply<double>(
-                _left.RowRange(first, rows), _right.ColumnRange(first, rest), strip, pool: null, -1, accumulate: true);
         }
     }
 }

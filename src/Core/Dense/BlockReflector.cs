@@ -49,7 +49,7 @@ internal static class BlockReflector
             Span2D<double> strip = c.RowRange(first, rows), y = overlaps.RowRange(0, rows), z = weights.RowRange(0, rows);
             DenseProduct.Multiply<double>(strip, vt, y, workspace.Pool);
             DenseProduct.Multiply<double>(y, reversed ? transposed : t, z, pool: null);
-            DenseProduct.Multiply<double>(z, v, strip, workspace.Pool, -1, accumulate: true);
+            PackedProduct.Subtract<double>(PackedProduct.Form.Plain, z, v, strip, workspace.Pool, workspace.CancellationToken);
         }
     }
 
