@@ -18,7 +18,7 @@ internal static class Bidiagonalization
     private const int SegmentRows = 64;
 
     // These rows stay in the cache from their update to their last use.
-    private const int GroupRows = 4;
+    private const int GroupRows = FusedRowPass.Rows;
 
     // An entry of a pass takes the time of about this many multiply-adds.
     private const int EntryWork = 8;
@@ -100,8 +100,7 @@ internal static class Bidiagonalization
             {
                 Span2D<double> group = _a.RowRange(first, Math.Min(GroupRows, start + count - first));
                 Span<double> z = _z[first..], u = _u[first..];
-                RowPasses.SubtractRankTwo(group, z, _lastV, u, _p);
-                RowPasses.Multiply(group, _v, z);
+                FusedRowPass.SubtractAndMultiply(group, z, _lastV, u, _p, _v);
                 for (int i = 0; i < group.Height; i++)
                 {
                     u[i] = group[i, 0] - (z[i] * _v[0]);

@@ -7,10 +7,13 @@ namespace RandSimd;
 internal static class BlockReflector
 {
     /// <summary>The reflectors of a block: a multiple of every tile's width.</summary>
-    public const int Size = 48;
+    public const int Size = 64;
 
     // The rows that meet a block together stay in the cache between its two products.
     private const int StripRows = 192;
+
+    // Long rows are multiplied in pieces of some milliseconds, between which the call can be cancelled.
+    private const int PieceLength = 8192;
 
     /// <summary>For applying blocks of up to <paramref name="count"/> reflectors of that length.</summary>
     public static long GetScratchLength<T>(int count, int length)
@@ -19,10 +22,17 @@ internal static class BlockReflector
         : Scratch<T>.Doubles(length, Size) + (2 * Scratch<T>.Doubles(Size, Size)) + (2 * Scratch<T>.Doubles(StripRows, Size));
 
     /// <summary>Fills in Vᵀ and T.</summary>
-    public static void Form(Span2D<double> v, Span2D<double> vt, Span2D<double> t, WorkerPool? pool)
+    public static void Form(Span2D<double> v, Span2D<double> vt, Span2D<double> t, WorkerPool? pool, CancellationToken cancellation)
     {
-        Elementwise.Transpose<double, double>(v, vt);
-        DenseProduct.Multiply<double>(v, vt, t, pool);
+        for (int first = 0; first < v.Width; first += PieceLength)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            int length = Math.Min(PieceLength, v.Width - first);
+            Span2D<double> piece = v.ColumnRange(first, length), transposed = vt.RowRange(first, length);
+            Elementwise.Transpose<double, double>(piece, transposed);
+            DenseProduct.Multiply<double>(piece, transposed, t, pool, 1, accumulate: first > 0);
+        }
+
         for (int i = 0; i < t.Height; i++)
         {
             t.GetRowSpan(i)[..i].Clear();
@@ -40,14 +50,20 @@ internal static class BlockReflector
         Span2D<double> vt = workspace.Take<double>(v.Width, count);
         Span2D<double> t = workspace.Take<double>(count, count), transposed = workspace.Take<double>(count, count);
         Span2D<double> overlaps = workspace.Take<double>(StripRows, count), weights = workspace.Take<double>(StripRows, count);
-        Form(v, vt, t, workspace.Pool);
+        Form(v, vt, t, workspace.Pool, workspace.CancellationToken);
         Elementwise.Transpose<double, double>(t, transposed);
         for (int first = 0; first < c.Height; first += StripRows)
         {
-            workspace.CancellationToken.ThrowIfCancellationRequested();
             int rows = Math.Min(StripRows, c.Height - first);
             Span2D<double> strip = c.RowRange(first, rows), y = overlaps.RowRange(0, rows), z = weights.RowRange(0, rows);
-            DenseProduct.Multiply<double>(strip, vt, y, workspace.Pool);
+            for (int column = 0; column < c.Width; column += PieceLength)
+            {
+                workspace.CancellationToken.ThrowIfCancellationRequested();
+                int length = Math.Min(PieceLength, c.Width - column);
+                DenseProduct.Multiply<double>(
+                    strip.ColumnRange(column, length), vt.RowRange(column, length), y, workspace.Pool, 1, accumulate: column > 0);
+            }
+
             DenseProduct.Multiply<double>(y, reversed ? transposed : t, z, pool: null);
             PackedProduct.Subtract<double>(PackedProduct.Form.Plain, z, v, strip, workspace.Pool, workspace.CancellationToken);
         }

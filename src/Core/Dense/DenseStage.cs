@@ -6,6 +6,9 @@ internal readonly struct DenseStage(IProgress<double>? progress, double start, d
     public static DenseStage Of<T>(in Workspace<T> workspace)
         where T : unmanaged, IFloatingPointIeee754<T> => new(workspace.Progress, 0, 1, workspace.CancellationToken);
 
+    /// <summary>For a step that can be cancelled, but is too small a part to report on.</summary>
+    public DenseStage Silent() => new(null, 0, 1, cancellation);
+
     /// <summary>The stretch between two shares of this one.</summary>
     public DenseStage Part(double from, double to) => new(progress, At(from), At(to), cancellation);
 

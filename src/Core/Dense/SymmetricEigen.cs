@@ -15,7 +15,7 @@ internal static class SymmetricEigen
 
     public static long GetScratchLength<T>(int size)
         where T : unmanaged =>
-        Scratch<T>.Doubles(size) + Scratch<T>.Doubles(SymmetricBand.GetLength(size)) + BandReduction.GetScratchLength<T>(size);
+        Scratch<T>.Doubles(size) + Scratch<T>.Doubles(BandMatrix.GetLength(size)) + SymmetricReduction.GetScratchLength<T>(size);
 
     /// <summary>Fills <paramref name="values"/> in ascending order. The upper triangle of <paramref name="a"/> is used, and all is overwritten.</summary>
     public static void Solve<T>(Span2D<double> a, Span<double> values, Workspace<T> workspace)
@@ -24,12 +24,12 @@ internal static class SymmetricEigen
         int size = a.Height;
         double unit = Reflector.Normalize(a);
         Span<double> beside = workspace.Take<double>(size);
-        var band = new SymmetricBand(workspace.Take<double>(SymmetricBand.GetLength(size)), size);
+        var band = new BandMatrix(workspace.Take<double>(BandMatrix.GetLength(size)), size);
 
         var stage = DenseStage.Of(workspace);
         double all = (BandWork * size) + ChaseWork + IterationWork;
         double banded = BandWork * size / all, chased = 1 - (IterationWork / all);
-        BandReduction.Reduce(a, band, stage.Part(0, banded), workspace);
+        SymmetricReduction.Reduce(a, band, stage.Part(0, banded), workspace);
         band.Tridiagonalize(values, beside, stage.Part(banded, chased));
         RootFreeQl.Solve(values, beside, stage.Part(chased, 1));
         TensorPrimitives.Multiply(values, unit, values);

@@ -18,9 +18,9 @@ public class BlockedSolverTests
     ];
 
     [Theory]
-    [InlineData(25, 1)]
-    [InlineData(26, 1e-250)]
-    [InlineData(49, 1e250)]
+    [InlineData(33, 1)]
+    [InlineData(34, 1e-250)]
+    [InlineData(65, 1e250)]
     [InlineData(223, 1)]
     public void EigenvaluesAreWithinTheStatedError(int size, double scale)
     {
@@ -35,8 +35,8 @@ public class BlockedSolverTests
 
     [Theory]
     [InlineData(33, 33, 1e-250)]
-    [InlineData(49, 50, 1e250)]
-    [InlineData(50, 131, 1)]
+    [InlineData(65, 66, 1e250)]
+    [InlineData(66, 131, 1)]
     [InlineData(5, 300, 1)]
     [InlineData(139, 150, 1)]
     public void SingularTripletsAreThoseThatTheMatrixWasMadeFrom(int rows, int columns, double scale)
@@ -49,8 +49,11 @@ public class BlockedSolverTests
         }
     }
 
-    [Fact]
-    public void AMatrixOfSeveralStripsIsDecomposed() => AssertDecomposes(Noise(250 * 370), 250, 370, 1);
+    [Theory]
+    [InlineData(421, 421)]
+    [InlineData(66, 8300)]
+    public void MatricesOfSeveralStripsAreDecomposed(int rows, int columns) =>
+        AssertDecomposes(Noise(rows * columns), rows, columns, 1);
 
     // A bidiagonal matrix reaches the merges as it is, with its exact ties and zeros.
     [Fact]
@@ -125,7 +128,7 @@ public class BlockedSolverTests
     private static void AssertClean<T>()
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        const int Rows = 230, Size = 150, Rank = 7;
+        const int Rows = 240, Size = 150, Rank = 7;
         var tall = new DenseMatrix<T>(Rows, Size, Array.ConvertAll(Noise(Rows * Size), T.CreateChecked));
         double[] symmetric = Scrambled(Size, Size, Noise(Size), symmetric: true), eigenvalues = new double[Size];
         var square = new DenseMatrix<T>(Size, Size, Array.ConvertAll(symmetric, T.CreateChecked));
@@ -153,7 +156,7 @@ public class BlockedSolverTests
             ut.AsSpan().AsBlock(rows, rows),
             wantsVt: true,
             Dirty(DenseSvd.GetScratchLength<double>(rows, columns)));
-        DenseSvd.FindValues(copy.AsSpan().AsBlock(rows, columns), alone, Dirty(DenseSvd.GetValuesScratchLength<double>(rows, columns)));
+        SingularValues.Solve(copy.AsSpan().AsBlock(rows, columns), alone, Dirty(SingularValues.GetScratchLength<double>(rows, columns)));
         values = Array.ConvertAll(values, x => x / scale);
         AssertClose(values, Array.ConvertAll(alone, x => x / scale), columns);
 

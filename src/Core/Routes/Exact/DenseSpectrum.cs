@@ -10,14 +10,14 @@ internal readonly struct DenseSpectrum<T>(OperatorRef<T> source, bool isFactor)
 
     /// <summary>The time, in the units of <see cref="OperatorFacts.Work"/>.</summary>
     public double Work =>
-        (isFactor ? DenseSvd.ValuesWork(Count, source.Rows) : SymmetricEigen.Work(Count)) + source.CopyWork();
+        (isFactor ? SingularValues.Work(Count, source.Rows) : SymmetricEigen.Work(Count)) + source.CopyWork();
 
     public static DenseSpectrum<T> Of(in Problem<T> problem) => new(problem.Factor ?? problem.Integrand.A, problem.Factor is not null);
 
     /// <summary>The scratch for the values and for computing them.</summary>
     public long GetScratchLength()
     {
-        long solving = isFactor ? DenseSvd.GetValuesScratchLength<T>(Count, source.Rows) : SymmetricEigen.GetScratchLength<T>(Count);
+        long solving = isFactor ? SingularValues.GetScratchLength<T>(Count, source.Rows) : SymmetricEigen.GetScratchLength<T>(Count);
         return checked(Scratch<T>.Doubles(Count) + Scratch<T>.Doubles(source.Rows, Count) + Math.Max(source.GetCopyScratchLength(), solving));
     }
 
@@ -34,7 +34,7 @@ internal readonly struct DenseSpectrum<T>(OperatorRef<T> source, bool isFactor)
         source.CopyTransposedTo(transposed, workspace);
         if (isFactor)
         {
-            DenseSvd.FindValues(transposed, values, workspace);
+            SingularValues.Solve(transposed, values, workspace);
         }
         else
         {

@@ -6,9 +6,9 @@ namespace RandSimd;
 /// Reflects a dense symmetric matrix to band form (Bischof, Lang and Sun, 2000). Unlike the way straight to tridiagonal
 /// form, which reads the matrix once for each row, this does all of its 2n³/3 multiply-adds in dense products.
 /// </summary>
-internal static class BandReduction
+internal static class SymmetricReduction
 {
-    private const int Width = SymmetricBand.Width;
+    private const int Width = BandMatrix.Width;
 
     // The product takes the triangle in strips of this many rows, each with its whole block on the diagonal.
     private const int StripRows = 96;
@@ -18,7 +18,7 @@ internal static class BandReduction
         Scratch<T>.Doubles(3 * Width, size) + (3 * Scratch<T>.Doubles(size, Width)) + (3 * Scratch<T>.Doubles(Width, Width));
 
     /// <summary>The upper triangle of <paramref name="a"/> is used, and the whole matrix may be overwritten.</summary>
-    public static void Reduce<T>(Span2D<double> a, SymmetricBand band, DenseStage stage, Workspace<T> workspace)
+    public static void Reduce<T>(Span2D<double> a, BandMatrix band, DenseStage stage, Workspace<T> workspace)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         int size = a.Height;
@@ -31,7 +31,7 @@ internal static class BandReduction
             {
                 int count = Math.Min(Width, rest);
                 Span2D<double> panel = a.Part(first, next, rows, rest);
-                WideLq.FactorPanel(panel, band.Block(first, next, rows, count), workspace.CancellationToken);
+                WideLq.FactorPanel(panel, band.Block(first, next, rows, count), stage.Silent());
                 ReflectBothSides(panel.RowRange(0, count), a.Part(next, next, rest, rest), workspace);
             }
         }
@@ -47,7 +47,7 @@ internal static class BandReduction
         Span2D<double> vt = workspace.Take<double>(size, count), product = workspace.Take<double>(size, count);
         Span2D<double> t = workspace.Take<double>(count, count);
         Span2D<double> overlaps = workspace.Take<double>(count, count), weights = workspace.Take<double>(count, count);
-        BlockReflector.Form(v, vt, t, pool);
+        BlockReflector.Form(v, vt, t, pool, workspace.CancellationToken);
 
         // A part is a strip, whatever the threads, which keeps the order of each sum.
         WorkerPool? shared = WorkerPool.PartsFor(pool, (double)size * size * count, strips) > 1 ? pool : null;
