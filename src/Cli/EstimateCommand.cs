@@ -48,5 +48,23 @@ internal abstract class EstimateCommand : DataCommand
     /// <summary>Estimates once for each seed, and prints each result.</summary>
     protected void Estimate<T>(ParseResult call, Func<EstimateOptions, Workspace<T>, Estimate> estimate, Func<Estimate, Report>? report = null)
         where T : unmanaged, IFloatingPointIeee754<T> =>
-        ForEachSeed<T, Estimate>(call, (seed, workspace) => estimate(OptionsFor(call, seed), workspace), report ?? (result => EstimateReport.Of(Name, result)));
+        ForEachSeed<T, Estimate>(
+            call,
+            (seed, workspace) => estimate(OptionsFor(call, seed), workspace),
+            result =>
+            {
+                NoteIfNearZero(call, result);
+                return report is null ? EstimateReport.Of(Name, result) : report(result);
+            });
+
+    /// <summary>With no budget, only a value near 0 ends a run before its tolerance.</summary>
+    private void NoteIfNearZero(ParseResult call, Estimate result)
+    {
+        if (result.Status == EstimateStatus.Budget && call.GetValue(_matVecs) is null && call.GetValue(_absolute) is null)
+        {
+            Terminal.Error.WriteLine(
+                "note: the value is so near 0 that a relative tolerance would take very long. "
+                + "Give an absolute tolerance with --abs-tol.");
+        }
+    }
 }

@@ -1,43 +1,105 @@
 namespace RandSimd.Bench;
 
 /// <summary>Whether <c>Auto</c> takes the faster of the exact method and sampling to 1%, on both sides of each crossover.</summary>
-internal static class AutoChoice
+internal sealed class AutoChoice(Report report)
 {
+    // A route that takes longer is stopped, as it has lost by then.
+    private const double MostSeconds = 4;
+
+    private readonly double[] _scratch = GC.AllocateUninitializedArray<double>(300_000_000);
+
+    private delegate Estimate Call(EstimateOptions options, Workspace<double> workspace);
+
     public static void Run(Report report)
     {
-        double[] scratch = new double[80_000_000];
         report.Header("Problem", "Exact", "Sampling to 1%", "`Auto` takes", "Its time / the best");
-        foreach ((int vertices, int edges) in new[] { (20_000, 200_000), (20_000, 2_000_000), (10_000, 5_000_000), (4000, 8_000_000) })
+        var table = new AutoChoice(report);
+        table.Triangles();
+        table.SparseMatrices();
+        table.DenseMatrices();
+        table.Spectra();
+    }
+
+    private void Triangles()
+    {
+        foreach ((int vertices, int edges) in new[] { (20_000, 200_000), (20_000, 2_000_000), (10_000, 5_000_000) })
         {
             Graph graph = Inputs.HeavyTailed(vertices, edges);
-            Row($"Triangles, mean degree {2 * graph.EdgeCount / vertices:N0}", EstimateMethod.HutchPlusPlus, options => graph.EstimateTriangles(options, new(scratch)));
+            Row($"Triangles, mean degree {2 * graph.EdgeCount / vertices:N0}", graph.EstimateTriangles, EstimateMethod.HutchPlusPlus);
         }
+    }
 
-        foreach (int side in new[] { 4, 6, 8, 13 })
+    private void SparseMatrices()
+    {
+        foreach (int side in new[] { 6, 8, 13, 20, 46 })
         {
-            CsrMatrix<double> a = new Stencil(side).Matrix;
-            Row($"Log-determinant, stencil, n = {a.Rows:N0}", EstimateMethod.Hutchinson, options => a.EstimateLogDeterminant(options, new(scratch)));
+            Both("3-D stencil", new Stencil(side).Matrix);
         }
 
-        foreach (int size in new[] { 300, 1000, 2400 })
+        Both("2-D grid", new Grid(316, shift: 0.01).Matrix);
+        Both("squared grid of condition 7·10⁶", new Grid(80, shift: 0).Square());
+        Both("squared grid of condition 2·10⁹", new Grid(316, shift: 0).Square());
+
+        void Both(string name, CsrMatrix<double> a)
+        {
+            Row($"Log-determinant, {name}, n = {a.Rows:N0}", a.EstimateLogDeterminant);
+            Row($"Inverse trace, {name}, n = {a.Rows:N0}", a.EstimateInverseTrace);
+        }
+    }
+
+    private void DenseMatrices()
+    {
+        foreach (int size in new[] { 300, 2400 })
         {
             DenseMatrix<double> a = Inputs.WithSpectrum(size, Inputs.PowerLaw(size, decay: 1));
-            Row($"Log-determinant, dense, n = {size:N0}", EstimateMethod.Hutchinson, options => a.EstimateLogDeterminant(options, new(scratch)));
+            Row($"Log-determinant, dense, n = {size:N0}", a.EstimateLogDeterminant);
         }
 
+        foreach ((int size, double noise) in new[] { (2501, 1e-4), (5000, 1e-4), (5000, 100) })
+        {
+            var points = new DenseMatrix<double>(size, 2, Inputs.Uniform(2 * size, seed: 0));
+            Operator<double> kernel = Operator.Kernel(points, KernelKind.Matern52, lengthScale: 0.2).Shift(noise);
+            Row($"Log-determinant, Matérn kernel with noise {noise:G}, n = {size:N0}", kernel.EstimateLogDeterminant);
+        }
+    }
+
+    private void Spectra()
+    {
         foreach (int side in new[] { 6, 9, 13 })
         {
             CsrMatrix<double> a = new Stencil(side).Matrix;
-            Row($"Inverse trace, stencil, n = {a.Rows:N0}", EstimateMethod.Hutchinson, options => a.EstimateInverseTrace(options, new(scratch)));
-            Row($"Eigenvalue count, stencil, n = {a.Rows:N0}", EstimateMethod.Hutchinson, options => a.EstimateEigenvalueCount(0, 20, options, new(scratch)));
-            Row($"Nuclear norm, stencil, n = {a.Rows:N0}", EstimateMethod.Hutchinson, options => a.EstimateSchattenNorm(1, options, new(scratch)));
+            Row($"Eigenvalue count, 3-D stencil, n = {a.Rows:N0}", (options, workspace) => a.EstimateEigenvalueCount(0, 20, options, workspace));
+            Row($"Nuclear norm, 3-D stencil, n = {a.Rows:N0}", (options, workspace) => a.EstimateSchattenNorm(1, options, workspace));
+        }
+    }
+
+    private void Row(string problem, Call estimate, EstimateMethod sampling = EstimateMethod.Hutchinson)
+    {
+        double exact = Seconds(estimate, EstimateMethod.Exact), sampled = Seconds(estimate, sampling);
+        double auto = Seconds(estimate, EstimateMethod.Auto);
+        string choice = estimate(default, new(_scratch)).Status == EstimateStatus.Exact ? "exact" : "sampling";
+        report.Row(problem, Format(exact), Format(sampled), choice, $"{auto / Math.Min(exact, sampled):0.0}");
+
+        static string Format(double seconds) => double.IsFinite(seconds) ? Timing.Format(seconds) : $"over {MostSeconds} s";
+    }
+
+    /// <summary>The best of three turns; infinite if a method other than the default has to be stopped.</summary>
+    private double Seconds(Call estimate, EstimateMethod method)
+    {
+        try
+        {
+            return Timing.Race(3, [Timing.Of(Once)])[0].Seconds;
+        }
+        catch (OperationCanceledException)
+        {
+            return double.PositiveInfinity;
         }
 
-        void Row(string problem, EstimateMethod sampling, Func<EstimateOptions, Estimate> estimate)
+        double Once()
         {
-            Timed[] best = Timing.Race(3, [.. new[] { EstimateMethod.Exact, sampling, EstimateMethod.Auto }.Select(method => Timing.Of(() => estimate(new() { Method = method }).Value))]);
-            string choice = estimate(default).Status == EstimateStatus.Exact ? "exact" : "sampling";
-            report.Row(problem, Timing.Format(best[0].Seconds), Timing.Format(best[1].Seconds), choice, $"{best[2].Seconds / Math.Min(best[0].Seconds, best[1].Seconds):0.0}");
+            using var limit = new CancellationTokenSource(TimeSpan.FromSeconds(MostSeconds));
+            CancellationToken token = method == EstimateMethod.Auto ? default : limit.Token;
+            return estimate(new() { Method = method }, new(_scratch) { CancellationToken = token }).Value;
         }
     }
 }

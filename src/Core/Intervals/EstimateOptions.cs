@@ -47,7 +47,7 @@ public readonly record struct EstimateOptions
     public bool AssumeDefinite { get; init; }
 
     /// <summary>The most scratch to use, in bytes. A route that does not fit is narrowed or left out, which may cost time.</summary>
-    /// <remarks>Scratch that you pass in is such a limit too. The operator's own memory does not count.</remarks>
+    /// <remarks>Scratch that you pass in is such a limit too. The operator's own memory does not count. Without a limit, a factorization may take up to 2 GiB.</remarks>
     public long? MemoryLimit { get; init; }
 
     internal void Validate()
