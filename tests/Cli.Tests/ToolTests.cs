@@ -32,6 +32,15 @@ public class ToolTests
     }
 
     [Fact]
+    public void AValueNearZeroEndsWithANoteOnTheAbsoluteTolerance()
+    {
+        string path = string.Concat(Enumerable.Range(0, 80_000).Select(i => $"{i} {i + 1}\n"));
+        (int exit, string output, string error) = Run("trace - --as graph --power 3 --json", path);
+        Assert.Equal((0, "budget"), (exit, JsonElement.Parse(output).GetProperty("status").GetString()));
+        Assert.Contains("--abs-tol", error, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void MatricesHaveTheirKnownTraces()
     {
         Assert.Equal(625, Json("trace - --gram --power 2 --json", Wide).GetProperty("value").GetDouble());

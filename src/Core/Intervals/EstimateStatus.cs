@@ -13,6 +13,7 @@ public enum EstimateStatus
     Exact,
 
     /// <summary>The interval holds, but the budget ended before the tolerance was met.</summary>
+    /// <remarks>With no budget, the value is too near 0 for a relative tolerance: set <see cref="EstimateOptions.AbsoluteTolerance"/>.</remarks>
     Budget,
 
     /// <summary>An inner iteration did not settle, or rounding left no correct digit. A side of the interval that is unknown is infinite.</summary>

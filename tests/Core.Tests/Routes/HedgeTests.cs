@@ -133,8 +133,9 @@ public class HedgeTests
     {
         const int Size = 60, Seeds = 1000;
         Matrix<double> basis = Matrix<double>.Build.Random(Size, Size, seed: 1).QR().Q;
-        Matrix<double> dense = basis * Matrix<double>.Build.DenseDiagonal(Size, i => Math.Pow(decay, i)) * basis.Transpose();
-        DelegateOperator<double> a = new DenseMatrix<double>(Size, Size, dense.ToRowMajorArray()).Hide();
+        Matrix<double> dense = basis * Matrix<double>.Build.DenseDiagonal(Size, Size, i => Math.Pow(decay, i)) * basis.Transpose();
+        var stored = new DenseMatrix<double>(Size, Size, dense.ToRowMajorArray());
+        DelegateOperator<double> a = LinearOperator.FromBlockProduct<double>(Size, Size, (x, y) => stored.Apply(x, y));
         int held = Enumerable.Range(0, Seeds).Count(seed => a.EstimateTrace(new() { MatVecs = 16, Seed = (ulong)seed }).Contains(dense.Trace()));
         Assert.InRange(held, 0.93 * Seeds, Seeds);
     }
