@@ -75,7 +75,8 @@ internal static class SamplingLoop<T>
         while (true)
         {
             long count = sets[0].Samples.Count;
-            if (oracle.MatVecs < SampleCount.ToTellFromZero && schedule.IsTooLong(needed, oracle.FormWork))
+            bool isTooEarly = count == 0 || oracle.MatVecs < SampleCount.ToTellFromZero;
+            if (isTooEarly && schedule.IsTooLong(needed, oracle.FormWork))
             {
                 // Before a long run, a short one shows whether the value is near 0.
                 needed = Math.Min(needed, SampleCount.ToTellFromZero);

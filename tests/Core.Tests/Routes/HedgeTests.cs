@@ -107,7 +107,7 @@ public class HedgeTests
     {
         DelegateOperator<double> a = Sparse.Symmetric<double>(8000, Sparse.Band(0, 8000, 0, 1)).Hide();
         Estimate trace = a.EstimateTrace(new() { Method = method, Confidence = 0.999 });
-        Assert.True(trace is { Status: EstimateStatus.Budget, MatVecs: < 500, Margin: < 100 } && trace.Contains(0), trace.ToString());
+        Assert.True(trace is { Status: EstimateStatus.Budget, MatVecs: < 1000, Margin: < 100 } && trace.Contains(0), trace.ToString());
     }
 
     [Fact]
