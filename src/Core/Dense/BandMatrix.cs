@@ -8,7 +8,9 @@ namespace RandSimd;
 /// </summary>
 internal readonly ref struct BandMatrix
 {
-    /// <summary>The entries to the right of the diagonal. Wider makes the products before it faster, and the chase longer.</summary>
+    /// <summary>
+    /// The entries to the right of the diagonal. Wider makes the products before it faster, and the chase longer.
+    /// </summary>
     public const int Width = 32;
 
     private const int Stride = 3 * Width;
@@ -51,7 +53,8 @@ internal readonly ref struct BandMatrix
     /// The later sweeps clear its other rows.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void ClearBulgeRow(Span2D<double> bulge, Span<double> v, Span<double> p, Span<double> u, Span<double> z)
+    private static void ClearBulgeRow(
+        Span2D<double> bulge, Span<double> v, Span<double> p, Span<double> u, Span<double> z)
     {
         Span<double> top = bulge.GetRowSpan(0);
         top.CopyTo(u);
@@ -77,9 +80,12 @@ internal readonly ref struct BandMatrix
         RowPasses.SubtractRankTwo(rows.ColumnRange(0, u.Length), u, w, w, u);
     }
 
-    /// <summary>Takes D to HDG instead, where H = I − vvᵀ is made to clear the first column of DG. Leaves Bᵀv.</summary>
+    /// <summary>
+    /// Takes D to HDG instead, where H = I − vvᵀ is made to clear the first column of DG. Leaves Bᵀv.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void ReflectTriangular(Span2D<double> rows, Span<double> u, Span<double> v, Span<double> products, Span<double> z)
+    private static void ReflectTriangular(
+        Span2D<double> rows, Span<double> u, Span<double> v, Span<double> products, Span<double> z)
     {
         Span2D<double> square = rows.ColumnRange(0, u.Length);
         RowPasses.Multiply(square, u, z);
@@ -99,7 +105,9 @@ internal readonly ref struct BandMatrix
         square[0, 0] = landing;
     }
 
-    /// <summary>A sweep clears one row, and chases the bulge that this makes off the end, a block of rows [D B] at a time.</summary>
+    /// <summary>
+    /// A sweep clears one row, and chases the bulge that this makes off the end, a block of rows [D B] at a time.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Reduce(bool isSymmetric, Span<double> diagonal, Span<double> beside, DenseStage stage)
     {

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace RandSimd;
 
-/// <summary>Joins the SVDs of the parts above and below the middle row of a bidiagonal matrix (Gu and Eisenstat, 1995).</summary>
+/// <summary>
+/// Joins the SVDs of the parts above and below the middle row of a bidiagonal matrix (Gu and Eisenstat, 1995).
+/// </summary>
 /// <remarks>
 /// In the bases of the parts' vectors the matrix is diagonal but for its middle row z, whose own diagonal entry counts
 /// as 0. Values that z hardly touches are deflated, which means that they stay. The others go to the secular equation.
@@ -21,7 +23,12 @@ internal readonly ref struct BidiagonalMerge
     private readonly Span<Reach> _reaches;
 
     private BidiagonalMerge(
-        Span<double> values, Span2D<double> left, Span2D<double> right, double negligible, Span<double> z, Span<Reach> reaches)
+        Span<double> values,
+        Span2D<double> left,
+        Span2D<double> right,
+        double negligible,
+        Span<double> z,
+        Span<Reach> reaches)
     {
         _values = values;
         _left = left;
@@ -51,7 +58,9 @@ internal readonly ref struct BidiagonalMerge
     /// <param name="values">The parts' singular values, and between them the diagonal entry of the middle row.</param>
     /// <param name="coupling">The other entry of the middle row.</param>
     /// <param name="left">The parts' left vectors as rows, in blocks on the diagonal with a 1 between them.</param>
-    /// <param name="right">The same for the right vectors. A matrix with one more column has its null vector last.</param>
+    /// <param name="right">
+    /// The same for the right vectors. A matrix with one more column has its null vector last.
+    /// </param>
     /// <param name="negligible">The size of an entry that may be dropped.</param>
     /// <param name="stage">Progress.</param>
     /// <param name="workspace">Scratch, threads and cancellation.</param>
@@ -67,8 +76,12 @@ internal readonly ref struct BidiagonalMerge
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         int size = values.Length;
-        Span<double> z = workspace.Take<double>(size), poles = workspace.Take<double>(size), weights = workspace.Take<double>(size);
-        Span<int> kept = workspace.Take<int>(size), order = workspace.Take<int>(size), places = workspace.Take<int>(size);
+        Span<double> z = workspace.Take<double>(size);
+        Span<double> poles = workspace.Take<double>(size);
+        Span<double> weights = workspace.Take<double>(size);
+        Span<int> kept = workspace.Take<int>(size);
+        Span<int> order = workspace.Take<int>(size);
+        Span<int> places = workspace.Take<int>(size);
         var merge = new BidiagonalMerge(values, left, right, negligible, z, workspace.Take<Reach>(size));
         merge.FormMiddleRow(coupling);
         int count = merge.Deflate(kept, poles);
@@ -80,7 +93,8 @@ internal readonly ref struct BidiagonalMerge
 
         // The first entry of z cannot be deflated, so it is kept from 0 instead.
         weights[0] = Math.CopySign(Math.Max(Math.Abs(weights[0]), negligible), weights[0]);
-        var equation = new SecularEquation(poles[..count], weights[..count], workspace.Take<double>(count), workspace.Take<double>(count));
+        var equation = new SecularEquation(
+            poles[..count], weights[..count], workspace.Take<double>(count), workspace.Take<double>(count));
         equation.Solve(workspace.CancellationToken);
 
         merge.GroupByReach(kept[..count], order, places);
@@ -119,7 +133,9 @@ internal readonly ref struct BidiagonalMerge
         BidiagonalSvd.RotateRows(_right, _middle, index, cosine, sine);
     }
 
-    /// <summary>Lists the values that are not deflated, ascending from the middle row's 0, and returns their number.</summary>
+    /// <summary>
+    /// Lists the values that are not deflated, ascending from the middle row's 0, and returns their number.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int Deflate(Span<int> kept, Span<double> keys)
     {
@@ -192,7 +208,12 @@ internal readonly ref struct BidiagonalMerge
     /// <summary>Replaces one side's vectors by those of the roots, followed by the deflated ones.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Combine<T>(
-        SecularEquation equation, bool isLeft, Span<int> order, Span<int> places, DenseStage stage, Workspace<T> workspace)
+        SecularEquation equation,
+        bool isLeft,
+        Span<int> order,
+        Span<int> places,
+        DenseStage stage,
+        Workspace<T> workspace)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         Span2D<double> vectors = isLeft ? _left : _right;
@@ -223,7 +244,8 @@ internal readonly ref struct BidiagonalMerge
             }
 
             Span2D<double> result = vectors.RowRange(first, rows);
-            Span2D<double> ofUpper = strip.Part(0, 0, rows, upper.Height), ofLower = strip.Part(0, lowerStart, rows, lower.Height);
+            Span2D<double> ofUpper = strip.Part(0, 0, rows, upper.Height);
+            Span2D<double> ofLower = strip.Part(0, lowerStart, rows, lower.Height);
             DenseProduct.Multiply<double>(ofUpper, upper, result.ColumnRange(0, upperWidth), workspace.Pool);
             workspace.CancellationToken.ThrowIfCancellationRequested();
             DenseProduct.Multiply<double>(ofLower, lower, result.ColumnRange(upperWidth, lowerWidth), workspace.Pool);

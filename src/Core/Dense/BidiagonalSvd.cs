@@ -5,7 +5,9 @@ namespace RandSimd;
 /// <summary>The SVD of an upper bidiagonal matrix whose norm is near 1, by Golub and Kahan's implicitly shifted QR.</summary>
 internal static class BidiagonalSvd
 {
-    private const int MaxSweeps = 100;
+    // The budget is shared, as one value can take very many sweeps: the shift of a value at rounding level is lost
+    // next to large ones, until the sweeps have moved those away.
+    private const int MaxSweepsPerValue = 100;
 
     /// <summary>Replaces the diagonal by the singular values, descending. The rows of the two blocks, either of which may be empty, are rotated along.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -14,6 +16,7 @@ internal static class BidiagonalSvd
         double floor = RoundingLevel(diagonal, beside);
         for (int last = diagonal.Length - 1, sweeps = 0; last > 0;)
         {
+            stage.ReportShrinking(last + 1, diagonal.Length, power: 2);
             int first = last;
             while (first > 0 && Math.Abs(beside[first - 1]) > floor && Math.Abs(diagonal[first - 1]) > floor)
             {
@@ -27,10 +30,9 @@ internal static class BidiagonalSvd
 
             if (first == last)
             {
-                stage.ReportShrinking(last, diagonal.Length, power: 2);
-                (last, sweeps) = (last - 1, 0);
+                last--;
             }
-            else if (++sweeps > MaxSweeps)
+            else if (++sweeps > (long)MaxSweepsPerValue * diagonal.Length)
             {
                 throw new ArithmeticException("The singular values did not converge.");
             }

@@ -13,7 +13,9 @@ internal static class BidiagonalVectors
         where T : unmanaged => (2 * Scratch<T>.Doubles(size, size)) + Scratch<T>.Of<int>(size)
         + (size > LeafSize ? BidiagonalMerge.GetScratchLength<T>(size) : 0);
 
-    /// <summary>Replaces the diagonal by the singular values, descending. The rows of the blocks get the leading vectors.</summary>
+    /// <summary>
+    /// Replaces the diagonal by the singular values, descending. The rows of the blocks get the leading vectors.
+    /// </summary>
     /// <param name="diagonal">k entries.</param>
     /// <param name="beside">The k − 1 entries beside the diagonal and one spare; overwritten.</param>
     /// <param name="left">Up to k rows of k entries.</param>
@@ -21,7 +23,12 @@ internal static class BidiagonalVectors
     /// <param name="stage">Progress and cancellation.</param>
     /// <param name="workspace">Scratch and threads.</param>
     public static void Solve<T>(
-        Span<double> diagonal, Span<double> beside, Span2D<double> left, Span2D<double> right, DenseStage stage, Workspace<T> workspace)
+        Span<double> diagonal,
+        Span<double> beside,
+        Span2D<double> left,
+        Span2D<double> right,
+        DenseStage stage,
+        Workspace<T> workspace)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         int size = diagonal.Length;
@@ -48,7 +55,9 @@ internal static class BidiagonalVectors
         }
     }
 
-    /// <summary>The matrix has one more column than rows if <paramref name="right"/> is larger than <paramref name="left"/>.</summary>
+    /// <summary>
+    /// The matrix has one more column than rows if <paramref name="right"/> is larger than <paramref name="left"/>.
+    /// </summary>
     private static void Divide<T>(
         Span<double> diagonal,
         Span<double> beside,
@@ -73,12 +82,18 @@ internal static class BidiagonalVectors
 
         Span2D<double> upperLeft = Square(left, 0, middle), upperRight = Square(right, 0, next);
         Span2D<double> lowerLeft = Square(left, next, size), lowerRight = Square(right, next, right.Height);
-        Divide(diagonal[..middle], beside[..middle], upperLeft, upperRight, negligible, stage.Part(0, HalfShare), workspace);
-        Divide(diagonal[next..], beside[next..], lowerLeft, lowerRight, negligible, stage.Part(HalfShare, 2 * HalfShare), workspace);
+        Divide(
+            diagonal[..middle], beside[..middle], upperLeft, upperRight, negligible, stage.Part(
+                0, HalfShare), workspace);
+        Divide(
+            diagonal[next..], beside[next..], lowerLeft, lowerRight, negligible, stage.Part(
+                HalfShare, 2 * HalfShare), workspace);
         BidiagonalMerge.Run(diagonal, beside[middle], left, right, negligible, stage.Part(2 * HalfShare, 1), workspace);
     }
 
-    /// <summary>Rotates the one entry of the extra column up and off the top, which leaves the null vector last.</summary>
+    /// <summary>
+    /// Rotates the one entry of the extra column up and off the top, which leaves the null vector last.
+    /// </summary>
     private static void ClearLastColumn(Span<double> diagonal, Span<double> beside, Span2D<double> right)
     {
         int size = diagonal.Length;

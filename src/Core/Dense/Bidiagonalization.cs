@@ -3,11 +3,11 @@ using System.Runtime.CompilerServices;
 namespace RandSimd;
 
 /// <summary>
-/// Golub and Kahan's reduction of a matrix with no more rows than columns to lower bidiagonal form, in one pass over the
-/// matrix for each step (Howell, Demmel, Fulton, Hammarling and Marmol, 2008).
+/// Golub and Kahan's reduction of a matrix with no more rows than columns to lower bidiagonal form, in one pass over
+/// the matrix for each step (Howell, Demmel, Fulton, Hammarling and Marmol, 2008).
 /// </summary>
 /// <remarks>
-/// A step takes the rows A below its own to (I − uuᵀ) A (I − vvᵀ) = A − zvᵀ − upᵀ, where z = Av and p = Aᵀu − (u · z) v.
+/// A step takes the rows A below its own to (I − uuᵀ) A (I − vvᵀ) = A − zvᵀ − upᵀ, for z = Av and p = Aᵀu − (u · z) v.
 /// Past its first entry, u is a multiple of the first column of A − zvᵀ. So a row adds its part of Aᵀu as soon as its
 /// entry of z is known, and the subtraction waits for the pass of the next step.
 /// </remarks>
@@ -25,11 +25,15 @@ internal static class Bidiagonalization
 
     public static long GetScratchLength<T>(int rows, int columns)
         where T : unmanaged =>
-        (2 * Scratch<T>.Doubles(rows)) + (2 * Scratch<T>.Doubles(columns)) + Scratch<T>.Doubles(Segments(rows), columns);
+        (2 * Scratch<T>.Doubles(rows)) + (2 * Scratch<T>.Doubles(columns))
+        + Scratch<T>.Doubles(Segments(rows), columns);
 
-    /// <summary>Leaves the v of step i in row i from the diagonal on, and its u in column i below the diagonal.</summary>
+    /// <summary>
+    /// Leaves the v of step i in row i from the diagonal on, and its u in column i below the diagonal.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Reduce<T>(Span2D<double> w, Span<double> diagonal, Span<double> beside, DenseStage stage, Workspace<T> workspace)
+    public static void Reduce<T>(
+        Span2D<double> w, Span<double> diagonal, Span<double> beside, DenseStage stage, Workspace<T> workspace)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         int rows = w.Height, columns = w.Width;
@@ -54,7 +58,8 @@ internal static class Bidiagonalization
 
             Span2D<double> below = w.Part(next, i, rows - next, v.Length);
             int segments = Segments(below.Height);
-            var pass = new Pass(below, z[next..], lastV[i..], u[next..], p[i..], v, sums.Part(0, 0, segments, v.Length));
+            var pass = new Pass(
+                below, z[next..], lastV[i..], u[next..], p[i..], v, sums.Part(0, 0, segments, v.Length));
             bool isLarge = WorkerPool.PartsFor(workspace.Pool, (double)below.Length * EntryWork, segments) > 1;
             WorkerPool.Run(isLarge ? workspace.Pool : null, segments, pass);
 
@@ -75,11 +80,17 @@ internal static class Bidiagonalization
     private static int Segments(int rows) => Math.Clamp(rows / SegmentRows, 1, MaxSegments);
 
     /// <summary>
-    /// Subtracts the last step's terms, and replaces z by Av and u by the first column of A − zvᵀ. Each segment sums its
-    /// part of Aᵀu, but for the very first row, whose entry of u is not known yet.
+    /// Subtracts the last step's terms, and replaces z by Av and u by the first column of A − zvᵀ. Each segment sums
+    /// its part of Aᵀu, but for the very first row, whose entry of u is not known yet.
     /// </summary>
     private readonly ref struct Pass(
-        Span2D<double> a, Span<double> z, Span<double> lastV, Span<double> u, Span<double> p, Span<double> v, Span2D<double> sums)
+        Span2D<double> a,
+        Span<double> z,
+        Span<double> lastV,
+        Span<double> u,
+        Span<double> p,
+        Span<double> v,
+        Span2D<double> sums)
         : IParallelJob
     {
         private readonly Span2D<double> _a = a;

@@ -19,10 +19,12 @@ internal static class BlockReflector
     public static long GetScratchLength<T>(int count, int length)
         where T : unmanaged => count <= Size
         ? 0
-        : Scratch<T>.Doubles(length, Size) + (2 * Scratch<T>.Doubles(Size, Size)) + (2 * Scratch<T>.Doubles(StripRows, Size));
+        : Scratch<T>.Doubles(length, Size) + (2 * Scratch<T>.Doubles(Size, Size))
+        + (2 * Scratch<T>.Doubles(StripRows, Size));
 
     /// <summary>Fills in Vᵀ and T.</summary>
-    public static void Form(Span2D<double> v, Span2D<double> vt, Span2D<double> t, WorkerPool? pool, CancellationToken cancellation)
+    public static void Form(
+        Span2D<double> v, Span2D<double> vt, Span2D<double> t, WorkerPool? pool, CancellationToken cancellation)
     {
         for (int first = 0; first < v.Width; first += PieceLength)
         {
@@ -49,27 +51,39 @@ internal static class BlockReflector
         int count = v.Height;
         Span2D<double> vt = workspace.Take<double>(v.Width, count);
         Span2D<double> t = workspace.Take<double>(count, count), transposed = workspace.Take<double>(count, count);
-        Span2D<double> overlaps = workspace.Take<double>(StripRows, count), weights = workspace.Take<double>(StripRows, count);
+        Span2D<double> overlaps = workspace.Take<double>(StripRows, count);
+        Span2D<double> weights = workspace.Take<double>(StripRows, count);
         Form(v, vt, t, workspace.Pool, workspace.CancellationToken);
         Elementwise.Transpose<double, double>(t, transposed);
         for (int first = 0; first < c.Height; first += StripRows)
         {
             int rows = Math.Min(StripRows, c.Height - first);
-            Span2D<double> strip = c.RowRange(first, rows), y = overlaps.RowRange(0, rows), z = weights.RowRange(0, rows);
+            Span2D<double> strip = c.RowRange(first, rows);
+            Span2D<double> y = overlaps.RowRange(0, rows);
+            Span2D<double> z = weights.RowRange(0, rows);
             for (int column = 0; column < c.Width; column += PieceLength)
             {
                 workspace.CancellationToken.ThrowIfCancellationRequested();
                 int length = Math.Min(PieceLength, c.Width - column);
                 DenseProduct.Multiply<double>(
-                    strip.ColumnRange(column, length), vt.RowRange(column, length), y, workspace.Pool, 1, accumulate: column > 0);
+                    strip.ColumnRange(column, length),
+                    vt.RowRange(column, length),
+                    y,
+                    workspace.Pool,
+                    1,
+                    accumulate: column > 0);
             }
 
             DenseProduct.Multiply<double>(y, reversed ? transposed : t, z, pool: null);
-            PackedProduct.Subtract<double>(PackedProduct.Form.Plain, z, v, strip, workspace.Pool, workspace.CancellationToken);
+            PackedProduct.Subtract<double>(
+                PackedProduct.Form.Plain, z, v, strip, workspace.Pool, workspace.CancellationToken);
         }
     }
 
-    /// <summary>C ← C Hₙ ⋯ H₁, where row i of <paramref name="v"/> holds the vector of Hᵢ from column i on. What lies before that is lost.</summary>
+    /// <summary>
+    /// C ← C Hₙ ⋯ H₁, where row i of <paramref name="v"/> holds the vector of Hᵢ from column i on. What lies before
+    /// that is lost.
+    /// </summary>
     public static void ApplyAllReversed<T>(Span2D<double> v, Span2D<double> c, DenseStage stage, Workspace<T> workspace)
         where T : unmanaged, IFloatingPointIeee754<T>
     {

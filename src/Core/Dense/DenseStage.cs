@@ -1,7 +1,8 @@
 namespace RandSimd;
 
 /// <summary>A stretch of a dense solve: its part of the progress from 0 to 1, and the token that cancels it.</summary>
-internal readonly struct DenseStage(IProgress<double>? progress, double start, double end, CancellationToken cancellation)
+internal readonly struct DenseStage(
+    IProgress<double>? progress, double start, double end, CancellationToken cancellation)
 {
     public static DenseStage Of<T>(in Workspace<T> workspace)
         where T : unmanaged, IFloatingPointIeee754<T> => new(workspace.Progress, 0, 1, workspace.CancellationToken);

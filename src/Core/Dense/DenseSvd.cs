@@ -29,7 +29,8 @@ internal static class DenseSvd
         where T : unmanaged => checked(Scratch<T>.Doubles(rows, columns) + GetLeadingScratchLength<T>(rows, columns));
 
     /// <summary>Finds all values, descending, and equally many leading rows of Uᵀ and Vᵀ. W is overwritten.</summary>
-    public static void FindLeading<T>(Span2D<double> w, Span<double> values, Span2D<double> ut, Span2D<double> vt, Workspace<T> workspace)
+    public static void FindLeading<T>(
+        Span2D<double> w, Span<double> values, Span2D<double> ut, Span2D<double> vt, Workspace<T> workspace)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         int rows = w.Height, columns = w.Width;
@@ -55,21 +56,27 @@ internal static class DenseSvd
 
         // The bidiagonal matrix is lower, so its sides change places.
         vt.Clear();
-        BidiagonalVectors.Solve(values, beside, vt.ColumnRange(0, rows), ut, stage.Part(reduced / all, solved / all), workspace);
+        BidiagonalVectors.Solve(
+            values, beside, vt.ColumnRange(0, rows), ut, stage.Part(reduced / all, solved / all), workspace);
         TensorPrimitives.Multiply(values, unit, values);
 
         Span2D<double> leftReflectors = workspace.Take<double>(rows - 1, rows - 1);
         Elementwise.Transpose<double, double>(core.Part(1, 0, rows - 1, rows - 1), leftReflectors);
-        BlockReflector.ApplyAllReversed(leftReflectors, ut.ColumnRange(1, rows - 1), stage.Part(solved / all, leftDone / all), workspace);
-        BlockReflector.ApplyAllReversed(core, vt.ColumnRange(0, core.Width), stage.Part(leftDone / all, rightDone / all), workspace);
+        BlockReflector.ApplyAllReversed(
+            leftReflectors, ut.ColumnRange(1, rows - 1), stage.Part(solved / all, leftDone / all), workspace);
+        BlockReflector.ApplyAllReversed(
+            core, vt.ColumnRange(0, core.Width), stage.Part(leftDone / all, rightDone / all), workspace);
         if (isWide)
         {
             BlockReflector.ApplyAllReversed(w, vt, stage.Part(rightDone / all, 1), workspace);
         }
     }
 
-    /// <summary>All of it as one step of a larger method, so with no progress. W is overwritten, by Vᵀ if that is wanted.</summary>
-    public static void Solve<T>(Span2D<double> w, Span<double> values, Span2D<double> ut, bool wantsVt, Workspace<T> workspace)
+    /// <summary>
+    /// All of it as one step of a larger method, so with no progress. W is overwritten, by Vᵀ if that is wanted.
+    /// </summary>
+    public static void Solve<T>(
+        Span2D<double> w, Span<double> values, Span2D<double> ut, bool wantsVt, Workspace<T> workspace)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         Span2D<double> vt = workspace.Take<double>(w.Height, w.Width);

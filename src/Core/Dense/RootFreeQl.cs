@@ -3,12 +3,13 @@ using System.Runtime.CompilerServices;
 namespace RandSimd;
 
 /// <summary>
-/// The eigenvalues alone of a symmetric tridiagonal matrix, by Pal, Walker and Kahan's form of the QL method, which works
-/// on the squares of the couplings and so takes no roots (Parlett, The Symmetric Eigenvalue Problem, chapter 8).
+/// The eigenvalues alone of a symmetric tridiagonal matrix, by Pal, Walker and Kahan's form of the QL method, which
+/// works on the squares of the couplings and so takes no roots (Parlett, The Symmetric Eigenvalue Problem, chapter 8).
 /// </summary>
 internal static class RootFreeQl
 {
-    private const int MaxSweeps = 100;
+    // The budget is shared, for the reason that BidiagonalSvd gives.
+    private const int MaxSweepsPerValue = 100;
 
     // Dividing by a smaller square could overflow. A cosine from it is 0 to far below rounding.
     private const double TinySquare = 1e-200;
@@ -41,10 +42,9 @@ internal static class RootFreeQl
             if (last == first)
             {
                 first++;
-                sweeps = 0;
                 stage.ReportShrinking(size - first, size, power: 2);
             }
-            else if (++sweeps > MaxSweeps)
+            else if (++sweeps > (long)MaxSweepsPerValue * size)
             {
                 throw new ArithmeticException("The tridiagonal eigenvalues did not converge.");
             }
@@ -62,7 +62,9 @@ internal static class RootFreeQl
         return square <= level * level;
     }
 
-    /// <summary>One shifted step, from the last row to the first. Cosines, sines and the pivot are all squared.</summary>
+    /// <summary>
+    /// One shifted step, from the last row to the first. Cosines, sines and the pivot are all squared.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Sweep(Span<double> diagonal, Span<double> squares)
     {

@@ -11,7 +11,8 @@ namespace RandSimd;
 /// A root is kept as σ² = origin² + offset, where the origin is the nearer of the two poles around it.
 /// That gives every dⱼ² − σ² to a few units in its last place, on which the orthogonality of the vectors rests.
 /// </remarks>
-internal readonly ref struct SecularEquation(Span<double> poles, Span<double> weights, Span<double> origins, Span<double> offsets)
+internal readonly ref struct SecularEquation(
+    Span<double> poles, Span<double> weights, Span<double> origins, Span<double> offsets)
 {
     // A handful is usual. At worst a step halves the offset, which may have to fall by the square of the precision.
     private const int MaxSteps = 400;
@@ -23,7 +24,9 @@ internal readonly ref struct SecularEquation(Span<double> poles, Span<double> we
 
     public int Count => _poles.Length;
 
-    /// <summary>Finds the roots, and replaces z by the vector for which they are exact. No entry of z may be 0.</summary>
+    /// <summary>
+    /// Finds the roots, and replaces z by the vector for which they are exact. No entry of z may be 0.
+    /// </summary>
     public void Solve(CancellationToken cancellation)
     {
         for (int i = 0; i < Count; i++)
@@ -65,7 +68,9 @@ internal readonly ref struct SecularEquation(Span<double> poles, Span<double> we
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double SquareGap(double x, double y) => (x - y) * (x + y);
 
-    /// <summary>The root between 0 and the gap of constant − near / x + far / (gap − x), without cancellation.</summary>
+    /// <summary>
+    /// The root between 0 and the gap of constant − near / x + far / (gap − x), without cancellation.
+    /// </summary>
     private static double SolveModel(double constant, double near, double far, double gap)
     {
         double scaled = constant * gap, sum = scaled + near + far, difference = scaled - near + far;
@@ -78,8 +83,8 @@ internal readonly ref struct SecularEquation(Span<double> poles, Span<double> we
     private double Distance(int pole, int root) => SquareGap(_poles[pole], _origins[root]) - _offsets[root];
 
     /// <summary>
-    /// Li's "middle way" (1993): the poles on each side are modelled by the nearest of them and a constant, to match the
-    /// value and the slope. A step that leaves the bracket gives way to bisection.
+    /// Li's "middle way" (1993): the poles on each side are modelled by the nearest of them and a constant, to match
+    /// the value and the slope. A step that leaves the bracket gives way to bisection.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void FindRoot(int i)
@@ -150,7 +155,9 @@ internal readonly ref struct SecularEquation(Span<double> poles, Span<double> we
         return (value, slope);
     }
 
-    /// <summary>Löwner's formula, zⱼ² = Πᵢ (σᵢ² − dⱼ²) / Π_{i ≠ j} (dᵢ² − dⱼ²), paired so that each ratio is in (0, 1).</summary>
+    /// <summary>
+    /// Löwner's formula, zⱼ² = Πᵢ (σᵢ² − dⱼ²) / Π_{i ≠ j} (dᵢ² − dⱼ²), paired so that each ratio is in (0, 1).
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double ExactWeight(int j)
     {

@@ -14,9 +14,9 @@ internal static class SingularValues
     private const int StripRows = 384;
 
     // Measured times, in multiply-adds of a large product: for each of its own on the way to the band, and over n².
-    private const double BandWork = 1.2;
-    private const double ChaseWork = 500;
-    private const double IterationWork = 800;
+    private const double BandWork = 1.8;
+    private const double ChaseWork = 400;
+    private const double IterationWork = 450;
 
     /// <summary>The time, in the units of <see cref="OperatorFacts.Work"/>.</summary>
     public static double Work(int rows, int columns) =>
@@ -56,7 +56,8 @@ internal static class SingularValues
         for (int first = 0; first < rows; first += Width)
         {
             stage.Part(squared, banded).ReportShrinking(rows - first, rows, power: 3);
-            ClearPanels(core.Part(first, first, rows - first, core.Width - first), band, first, stage.Silent(), workspace);
+            ClearPanels(
+                core.Part(first, first, rows - first, core.Width - first), band, first, stage.Silent(), workspace);
         }
 
         band.Bidiagonalize(values, beside, stage.Part(banded, chased));
@@ -65,20 +66,24 @@ internal static class SingularValues
         stage.Report(1);
     }
 
-    private static double SquaringWork(int rows, int columns) => WideLq.Pays(rows, columns) ? WideLq.Work(rows, columns) : 0;
+    private static double SquaringWork(int rows, int columns) =>
+        WideLq.Pays(rows, columns) ? WideLq.Work(rows, columns) : 0;
 
     private static double BandingWork(int rows, int columns) =>
         BandWork * 2 * rows * rows * ((WideLq.Pays(rows, columns) ? rows : columns) - (rows / 3.0));
 
     /// <summary>
-    /// Reflects the leading rows and then the leading columns to triangles, whose transposes go into the band. The rows A
-    /// below become (I − UᵀSU)ᵀ A (I − VᵀTV) = A − XV − UᵀY in one update, where X = AVᵀT and Y = SᵀU (A − XV).
+    /// Reflects the leading rows and then the leading columns to triangles, whose transposes go into the band. The rows
+    /// A below become (I − UᵀSU)ᵀ A (I − VᵀTV) = A − XV − UᵀY in one update, where X = AVᵀT and Y = SᵀU (A − XV).
     /// </summary>
-    private static void ClearPanels<T>(Span2D<double> rest, BandMatrix band, int first, DenseStage stage, Workspace<T> workspace)
+    private static void ClearPanels<T>(
+        Span2D<double> rest, BandMatrix band, int first, DenseStage stage, Workspace<T> workspace)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         int rows = Math.Min(Width, rest.Height), height = rest.Height - rows, width = rest.Width - rows;
-        Span2D<double> v = rest.RowRange(0, rows), a = rest.RowRange(rows, height), t = workspace.Take<double>(rows, rows);
+        Span2D<double> v = rest.RowRange(0, rows);
+        Span2D<double> a = rest.RowRange(rows, height);
+        Span2D<double> t = workspace.Take<double>(rows, rows);
         t.Clear();
         WideLq.FactorPanel(v, t, stage);
         Elementwise.Transpose<double, double>(t, band.Block(first, first, rows, rows));
@@ -91,7 +96,8 @@ internal static class SingularValues
         WorkerPool? pool = workspace.Pool;
         CancellationToken cancellation = workspace.CancellationToken;
         int count = Math.Min(Width, height);
-        Span2D<double> left = workspace.Take<double>(2 * Width, height), right = workspace.Take<double>(Width + count, width);
+        Span2D<double> left = workspace.Take<double>(2 * Width, height);
+        Span2D<double> right = workspace.Take<double>(Width + count, width);
         Span2D<double> vt = workspace.Take<double>(rest.Width, Width), product = workspace.Take<double>(height, Width);
         Span2D<double> xt = left.RowRange(0, Width), panel = left.RowRange(Width, Width);
         BlockReflector.Form(v, vt, t, pool, cancellation);
@@ -111,7 +117,9 @@ internal static class SingularValues
         WideLq.FactorPanel(panel, band.Block(first, first + Width, Width, count), stage);
 
         // Yᵀ = (AᵀUᵀ − VᵀXᵀUᵀ) S, for the other columns.
-        Span2D<double> others = a.ColumnRange(Width, width), ut = product.Narrow(count), sums = workspace.Take<double>(width, count);
+        Span2D<double> others = a.ColumnRange(Width, width);
+        Span2D<double> ut = product.Narrow(count);
+        Span2D<double> sums = workspace.Take<double>(width, count);
         Span2D<double> s = workspace.Take<double>(count, count), overlaps = workspace.Take<double>(Width, count);
         BlockReflector.Form(panel.RowRange(0, count), ut, s, pool, cancellation);
         DenseProduct.Multiply<double>(xt, ut, overlaps, pool);
@@ -120,13 +128,15 @@ internal static class SingularValues
         {
             cancellation.ThrowIfCancellationRequested();
             int length = Math.Min(StripRows, height - row);
-            DenseProduct.MultiplyTransposed<double>(others.RowRange(row, length), ut.RowRange(row, length), sums, pool, 1, accumulate: true);
+            DenseProduct.MultiplyTransposed<double>(
+                others.RowRange(row, length), ut.RowRange(row, length), sums, pool, 1, accumulate: true);
         }
 
         Span2D<double> yt = vt.Part(0, 0, width, count);
         DenseProduct.Multiply<double>(sums, s, yt, pool);
         v.ColumnRange(Width, width).CopyTo(right.RowRange(0, Width));
         Elementwise.Transpose<double, double>(yt, right.RowRange(Width, count));
-        PackedProduct.Subtract<double>(PackedProduct.Form.Transposed, left.RowRange(0, Width + count), right, others, pool, cancellation);
+        PackedProduct.Subtract<double>(
+            PackedProduct.Form.Transposed, left.RowRange(0, Width + count), right, others, pool, cancellation);
     }
 }

@@ -2,22 +2,28 @@ using System.Numerics.Tensors;
 
 namespace RandSimd;
 
-/// <summary>The eigenvalues of a dense symmetric matrix, by reflecting it to band form and then to tridiagonal form.</summary>
+/// <summary>
+/// The eigenvalues of a dense symmetric matrix, by reflecting it to band form and then to tridiagonal form.
+/// </summary>
 internal static class SymmetricEigen
 {
     // Measured times, in multiply-adds of a large product: the first over n³, the others over n².
-    private const double BandWork = 0.8;
-    private const double ChaseWork = 500;
-    private const double IterationWork = 200;
+    private const double BandWork = 0.75;
+    private const double ChaseWork = 300;
+    private const double IterationWork = 170;
 
     /// <summary>The time, in the units of <see cref="OperatorFacts.Work"/>.</summary>
     public static double Work(int size) => ((BandWork * size) + ChaseWork + IterationWork) * size * size;
 
     public static long GetScratchLength<T>(int size)
         where T : unmanaged =>
-        Scratch<T>.Doubles(size) + Scratch<T>.Doubles(BandMatrix.GetLength(size)) + SymmetricReduction.GetScratchLength<T>(size);
+        Scratch<T>.Doubles(size) + Scratch<T>.Doubles(BandMatrix.GetLength(size))
+        + SymmetricReduction.GetScratchLength<T>(size);
 
-    /// <summary>Fills <paramref name="values"/> in ascending order. The upper triangle of <paramref name="a"/> is used, and all is overwritten.</summary>
+    /// <summary>
+    /// Fills <paramref name="values"/> in ascending order. The upper triangle of <paramref name="a"/> is used, and all
+    /// is overwritten.
+    /// </summary>
     public static void Solve<T>(Span2D<double> a, Span<double> values, Workspace<T> workspace)
         where T : unmanaged, IFloatingPointIeee754<T>
     {

@@ -15,7 +15,8 @@ internal static class SymmetricReduction
 
     public static long GetScratchLength<T>(int size)
         where T : unmanaged =>
-        Scratch<T>.Doubles(3 * Width, size) + (3 * Scratch<T>.Doubles(size, Width)) + (3 * Scratch<T>.Doubles(Width, Width));
+        Scratch<T>.Doubles(3 * Width, size) + (3 * Scratch<T>.Doubles(size, Width))
+        + (3 * Scratch<T>.Doubles(Width, Width));
 
     /// <summary>The upper triangle of <paramref name="a"/> is used, and the whole matrix may be overwritten.</summary>
     public static void Reduce<T>(Span2D<double> a, BandMatrix band, DenseStage stage, Workspace<T> workspace)
@@ -64,11 +65,13 @@ internal static class SymmetricReduction
         Elementwise.Transpose<double, double>(w, stack.RowRange(count, count));
         v.CopyTo(stack.RowRange(2 * count, count));
         Span2D<double> left = stack.RowRange(0, 2 * count), right = stack.RowRange(count, 2 * count);
-        PackedProduct.Subtract<double>(PackedProduct.Form.TransposedUpper, left, right, a, pool, workspace.CancellationToken);
+        PackedProduct.Subtract<double>(
+            PackedProduct.Form.TransposedUpper, left, right, a, pool, workspace.CancellationToken);
     }
 
     /// <summary>One strip of Y = AX, from the upper triangle.</summary>
-    private readonly ref struct ProductJob(Span2D<double> a, Span2D<double> x, Span2D<double> y, CancellationToken cancellation)
+    private readonly ref struct ProductJob(
+        Span2D<double> a, Span2D<double> x, Span2D<double> y, CancellationToken cancellation)
         : IParallelJob
     {
         private readonly Span2D<double> _a = a;

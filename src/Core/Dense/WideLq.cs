@@ -7,7 +7,7 @@ internal static class WideLq
     private const double WideRatio = 1.5;
 
     // Measured times, in multiply-adds of a large product: for each of its own in a block, and in a panel.
-    private const double BlockWork = 1.2;
+    private const double BlockWork = 1.4;
     private const double PanelWork = 4;
 
     public static bool Pays(int rows, int columns) => columns > WideRatio * rows;
@@ -19,7 +19,9 @@ internal static class WideLq
         return ((PanelWork * panel) + (BlockWork * (rows - panel))) * rows * (columns - (rows / 3.0));
     }
 
-    /// <summary>Leaves the vector of Hᵢ in row i of W, from column i on. The scratch is <see cref="BlockReflector"/>'s.</summary>
+    /// <summary>
+    /// Leaves the vector of Hᵢ in row i of W, from column i on. The scratch is <see cref="BlockReflector"/>'s.
+    /// </summary>
     public static void Factor<T>(Span2D<double> w, Span2D<double> lower, DenseStage stage, Workspace<T> workspace)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
@@ -31,7 +33,8 @@ internal static class WideLq
             Span2D<double> panel = w.Part(first, first, count, columns - first);
 
             // The work that remains goes about as the square of the rows that remain.
-            double before = 1 - Math.Pow(1 - ((double)first / rows), 2), after = 1 - Math.Pow(1 - ((double)next / rows), 2);
+            double before = 1 - Math.Pow(1 - ((double)first / rows), 2);
+            double after = 1 - Math.Pow(1 - ((double)next / rows), 2);
             FactorPanel(panel, lower.Part(first, first, count, count), stage.Part(before, after));
             if (next < rows)
             {

@@ -3,16 +3,25 @@ using System.Runtime.InteropServices;
 
 namespace RandSimd;
 
-/// <summary>An update and a product in one pass, for long rows, whose loads and stores take longer than their arithmetic.</summary>
+/// <summary>
+/// An update and a product in one pass, for long rows, whose loads and stores take longer than their arithmetic.
+/// </summary>
 internal static class FusedRowPass
 {
-    /// <summary>The height of a block whose factors and sums just fit into the registers. Any other takes two passes.</summary>
+    /// <summary>
+    /// The height of a block whose factors and sums just fit into the registers. Any other takes two passes.
+    /// </summary>
     public const int Rows = 4;
 
     /// <summary>M −= axᵀ + byᵀ, and then a = Mv.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void SubtractAndMultiply(
-        Span2D<double> m, Span<double> a, ReadOnlySpan<double> x, ReadOnlySpan<double> b, ReadOnlySpan<double> y, ReadOnlySpan<double> v)
+        Span2D<double> m,
+        Span<double> a,
+        ReadOnlySpan<double> x,
+        ReadOnlySpan<double> b,
+        ReadOnlySpan<double> y,
+        ReadOnlySpan<double> v)
     {
         if (m.Height != Rows)
         {
@@ -32,10 +41,14 @@ internal static class FusedRowPass
         for (; j + lanes <= width; j += lanes)
         {
             Vector<double> xj = Vector.LoadUnsafe(ref xs, j), yj = Vector.LoadUnsafe(ref ys, j);
-            sums0 = Vector.MultiplyAddEstimate(Update(ref row0, j, a0, xj, b0, yj), Vector.LoadUnsafe(ref vs, j), sums0);
-            sums1 = Vector.MultiplyAddEstimate(Update(ref row1, j, a1, xj, b1, yj), Vector.LoadUnsafe(ref vs, j), sums1);
-            sums2 = Vector.MultiplyAddEstimate(Update(ref row2, j, a2, xj, b2, yj), Vector.LoadUnsafe(ref vs, j), sums2);
-            sums3 = Vector.MultiplyAddEstimate(Update(ref row3, j, a3, xj, b3, yj), Vector.LoadUnsafe(ref vs, j), sums3);
+            sums0 = Vector.MultiplyAddEstimate(
+                Update(ref row0, j, a0, xj, b0, yj), Vector.LoadUnsafe(ref vs, j), sums0);
+            sums1 = Vector.MultiplyAddEstimate(
+                Update(ref row1, j, a1, xj, b1, yj), Vector.LoadUnsafe(ref vs, j), sums1);
+            sums2 = Vector.MultiplyAddEstimate(
+                Update(ref row2, j, a2, xj, b2, yj), Vector.LoadUnsafe(ref vs, j), sums2);
+            sums3 = Vector.MultiplyAddEstimate(
+                Update(ref row3, j, a3, xj, b3, yj), Vector.LoadUnsafe(ref vs, j), sums3);
         }
 
         ReadOnlySpan<double> sums = [Vector.Sum(sums0), Vector.Sum(sums1), Vector.Sum(sums2), Vector.Sum(sums3)];
@@ -55,9 +68,11 @@ internal static class FusedRowPass
 
     /// <summary>Adds ax + by to one vector of a row, and returns the result.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<double> Update(ref double row, nuint offset, Vector<double> a, Vector<double> x, Vector<double> b, Vector<double> y)
+    private static Vector<double> Update(
+        ref double row, nuint offset, Vector<double> a, Vector<double> x, Vector<double> b, Vector<double> y)
     {
-        Vector<double> entries = Vector.MultiplyAddEstimate(b, y, Vector.MultiplyAddEstimate(a, x, Vector.LoadUnsafe(ref row, offset)));
+        Vector<double> entries = Vector.MultiplyAddEstimate(
+            b, y, Vector.MultiplyAddEstimate(a, x, Vector.LoadUnsafe(ref row, offset)));
         entries.StoreUnsafe(ref row, offset);
         return entries;
     }

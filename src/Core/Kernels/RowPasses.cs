@@ -63,7 +63,8 @@ internal static class RowPasses
         int i = 0;
         for (; i + Group <= m.Height; i += Group)
         {
-            ref double row0 = ref Row(m, i), row1 = ref Row(m, i + 1), row2 = ref Row(m, i + 2), row3 = ref Row(m, i + 3);
+            ref double row0 = ref Row(m, i), row1 = ref Row(m, i + 1);
+            ref double row2 = ref Row(m, i + 2), row3 = ref Row(m, i + 3);
             Vector<double> sums0 = default, sums1 = default, sums2 = default, sums3 = default;
             nuint j = 0;
             for (; j + Lanes <= width; j += Lanes)
@@ -75,7 +76,8 @@ internal static class RowPasses
                 sums3 = MultiplyAdd(Load(ref row3, j), entries, sums3);
             }
 
-            double sum0 = Vector.Sum(sums0), sum1 = Vector.Sum(sums1), sum2 = Vector.Sum(sums2), sum3 = Vector.Sum(sums3);
+            double sum0 = Vector.Sum(sums0), sum1 = Vector.Sum(sums1);
+            double sum2 = Vector.Sum(sums2), sum3 = Vector.Sum(sums3);
             for (; j < width; j++)
             {
                 double entry = Unsafe.Add(ref xs, j);
@@ -106,7 +108,8 @@ internal static class RowPasses
         int i = 0;
         for (; i + Group <= m.Height; i += Group)
         {
-            ref double row0 = ref Row(m, i), row1 = ref Row(m, i + 1), row2 = ref Row(m, i + 2), row3 = ref Row(m, i + 3);
+            ref double row0 = ref Row(m, i), row1 = ref Row(m, i + 1);
+            ref double row2 = ref Row(m, i + 2), row3 = ref Row(m, i + 3);
             Vector<double> x0 = new(x[i]), x1 = new(x[i + 1]), x2 = new(x[i + 2]), x3 = new(x[i + 3]);
             nuint j = 0;
             for (; j + Lanes <= width; j += Lanes)
@@ -133,14 +136,19 @@ internal static class RowPasses
     /// <summary>M −= axᵀ + byᵀ.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void SubtractRankTwo(
-        Span2D<double> m, ReadOnlySpan<double> a, ReadOnlySpan<double> x, ReadOnlySpan<double> b, ReadOnlySpan<double> y)
+        Span2D<double> m,
+        ReadOnlySpan<double> a,
+        ReadOnlySpan<double> x,
+        ReadOnlySpan<double> b,
+        ReadOnlySpan<double> y)
     {
         ref double xs = ref MemoryMarshal.GetReference(x[..m.Width]), ys = ref MemoryMarshal.GetReference(y[..m.Width]);
         nuint width = (nuint)m.Width;
         int i = 0;
         for (; i + Group <= m.Height; i += Group)
         {
-            ref double row0 = ref Row(m, i), row1 = ref Row(m, i + 1), row2 = ref Row(m, i + 2), row3 = ref Row(m, i + 3);
+            ref double row0 = ref Row(m, i), row1 = ref Row(m, i + 1);
+            ref double row2 = ref Row(m, i + 2), row3 = ref Row(m, i + 3);
             Vector<double> a0 = new(-a[i]), a1 = new(-a[i + 1]), a2 = new(-a[i + 2]), a3 = new(-a[i + 3]);
             Vector<double> b0 = new(-b[i]), b1 = new(-b[i + 1]), b2 = new(-b[i + 2]), b3 = new(-b[i + 3]);
             nuint j = 0;

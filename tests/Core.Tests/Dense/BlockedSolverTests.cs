@@ -87,6 +87,24 @@ public class BlockedSolverTests
         }
     }
 
+    // The zeros come out mingled with the other values, and over 100 sweeps pass before the first value is found.
+    [Theory]
+    [InlineData(4)]
+    [InlineData(12)]
+    public void TheSingularValuesOfANearProjectorConverge(int seed)
+    {
+        // With Walsh functions for vectors, entry (i, j) depends on i xor j alone, and is exact.
+        const int Size = 512;
+        var random = new Random(seed);
+        double[] truth = [.. Enumerable.Range(0, Size).Select(i => (random.Next(2) * 1000.0) + (i == 0 ? 1 : 0))];
+        double Entry(int i) => truth.Select((x, k) => int.IsEvenInteger(int.PopCount(i & k)) ? x : -x).Sum() / Size;
+        double[] row = [.. Enumerable.Range(0, Size).Select(Entry)], values = new double[Size];
+        double[] entries = [.. Enumerable.Range(0, Size * Size).Select(at => row[(at / Size) ^ (at % Size)])];
+        Workspace<double> workspace = Dirty(SingularValues.GetScratchLength<double>(Size, Size));
+        SingularValues.Solve(entries.AsSpan().AsBlock(Size, Size), values, workspace);
+        AssertClose([.. truth.OrderDescending()], values, Size);
+    }
+
     [Fact]
     public void ScratchAndThreadsDoNotChangeTheBits()
     {
@@ -101,7 +119,9 @@ public class BlockedSolverTests
         var square = new DenseMatrix<double>(200, 200, Scrambled(200, 200, Noise(200), symmetric: true));
         AssertSteady(workspace => square.ComputeEigenvalues(new double[200], workspace));
         AssertSteady(workspace => tall.EstimateSpectralNorm(new() { Method = EstimateMethod.Exact }, workspace));
-        AssertSteady(workspace => tall.ComputeSvd(new double[330, 200], new double[200], new double[200, 200], Exact, workspace));
+        AssertSteady(
+            workspace => tall.ComputeSvd(
+                new double[330, 200], new double[200], new double[200, 200], Exact, workspace));
     }
 
     private static void AssertSteady(Action<Workspace<double>> run)
@@ -121,7 +141,8 @@ public class BlockedSolverTests
                 source.Cancel();
             }
         });
-        Assert.Throws<OperationCanceledException>(() => run(new() { Progress = sink, CancellationToken = source.Token }));
+        Assert.Throws<OperationCanceledException>(
+            () => run(new() { Progress = sink, CancellationToken = source.Token }));
         Assert.Equal(shares.First(share => share > 0.3), last);
     }
 
@@ -156,7 +177,8 @@ public class BlockedSolverTests
             ut.AsSpan().AsBlock(rows, rows),
             wantsVt: true,
             Dirty(DenseSvd.GetScratchLength<double>(rows, columns)));
-        SingularValues.Solve(copy.AsSpan().AsBlock(rows, columns), alone, Dirty(SingularValues.GetScratchLength<double>(rows, columns)));
+        SingularValues.Solve(
+            copy.AsSpan().AsBlock(rows, columns), alone, Dirty(SingularValues.GetScratchLength<double>(rows, columns)));
         values = Array.ConvertAll(values, x => x / scale);
         AssertClose(values, Array.ConvertAll(alone, x => x / scale), columns);
 
@@ -168,8 +190,10 @@ public class BlockedSolverTests
             {
                 double identity = i == j ? 1 : 0;
                 skew = Math.Max(skew, Math.Abs(Dot(ut.AsSpan(i * rows, rows), ut.AsSpan(j * rows, rows)) - identity));
-                skew = Math.Max(skew, Math.Abs(Dot(vt.AsSpan(i * columns, columns), vt.AsSpan(j * columns, columns)) - identity));
-                TensorPrimitives.MultiplyAdd(entries.AsSpan(j * columns, columns), ut[(i * rows) + j], difference, difference);
+                skew = Math.Max(
+                    skew, Math.Abs(Dot(vt.AsSpan(i * columns, columns), vt.AsSpan(j * columns, columns)) - identity));
+                TensorPrimitives.MultiplyAdd(
+                    entries.AsSpan(j * columns, columns), ut[(i * rows) + j], difference, difference);
             }
 
             residual = Math.Max(residual, TensorPrimitives.MaxMagnitude(Array.ConvertAll(difference, Math.Abs)));
@@ -186,7 +210,9 @@ public class BlockedSolverTests
     private static void AssertClose(double[] truth, double[] values, int length) =>
         Assert.InRange(truth.Zip(values, (x, y) => Math.Abs(x - y)).Max(), 0, Bound(length) * truth.Max(Math.Abs));
 
-    /// <summary>A diagonal matrix under a few random reflections on each side, which fill it and round very little.</summary>
+    /// <summary>
+    /// A diagonal matrix under a few random reflections on each side, which fill it and round very little.
+    /// </summary>
     private static double[] Scrambled(int rows, int columns, double[] diagonal, bool symmetric)
     {
         const int Reflections = 2;
