@@ -65,7 +65,7 @@ public class DefinitenessTests
 
     [Theory]
     [InlineData(-1e-3)]
-    [InlineData(1e-17)]
+    [InlineData(0)]
     public void TheEstimatesOwnProbesPassNoFaultWheneverTheyStop(double fault)
     {
         // Half of all sign probes have nothing along the eigenvector (1, −1).
@@ -73,8 +73,17 @@ public class DefinitenessTests
         DelegateOperator<double> a = Sparse.Symmetric<double>(3000, pair.Concat(Sparse.Band(2, 3000, 3, -1))).Hide();
         for (ulong seed = 0; seed < 30; seed++)
         {
-            double tolerance = Math.Pow(0.7, seed);
-            AssertRefused(() => a.EstimateLogDeterminant(Sampled with { MatVecs = 32, RelativeTolerance = tolerance, Seed = seed }));
+            EstimateOptions options = Sampled with { MatVecs = 32, RelativeTolerance = Math.Pow(0.7, seed), Seed = seed };
+            try
+            {
+                // A run that meets an eigenvalue of 0 itself, just above 0 by rounding, makes no claim.
+                Estimate log = a.EstimateLogDeterminant(options);
+                Assert.Equal((0, double.NegativeInfinity, Definiteness.Assumed), (fault, log.Low, log.Definiteness));
+            }
+            catch (OperatorException e)
+            {
+                Assert.Equal(OperatorFault.NotPositiveDefinite, e.Fault);
+            }
         }
     }
 
@@ -92,7 +101,8 @@ public class DefinitenessTests
     public void ADominantRowFarBelowTheOthersProvesNothingUnlessItIsScaled()
     {
         double[] diagonal = [.. Enumerable.Range(0, Size).Select(i => i == 0 ? 1e-60 : 0.01 + ((double)i / Size))];
-        Estimate power = LinearOperator.Diagonal<double>(diagonal).Function(MatrixFunction.Power(-0.1)).EstimateTrace();
+        Estimate power = LinearOperator.Diagonal<double>(diagonal).Function(MatrixFunction.Power(-0.1))
+            .EstimateTrace(Sampled with { RelativeTolerance = 0.01 });
         Assert.True(power.Definiteness != Definiteness.Proved && power.Contains(diagonal.Sum(x => Math.Pow(x, -0.1))), power.ToString());
         Estimate log = LinearOperator.Diagonal<double>(diagonal).EstimateLogDeterminant();
         Assert.True(log.Definiteness == Definiteness.Proved && log.Contains(diagonal.Sum(Math.Log)), log.ToString());
