@@ -41,7 +41,9 @@ internal readonly ref struct SparseSink
     public static SparseSink Listing(Span<int> cursors, Span<int> columns) =>
         new(Pass.List, cursors.Length, cursors, columns, default);
 
-    /// <summary>Adds to the values: first the diagonal's, then those of a pattern with sorted rows and no diagonal.</summary>
+    /// <summary>
+    /// Adds to the values: first the diagonal's, then those of a pattern with sorted rows and no diagonal.
+    /// </summary>
     public static SparseSink Summing(Span<int> offsets, Span<int> columns, Span<double> values) =>
         new(Pass.Sum, offsets.Length - 1, offsets, columns, values);
 

@@ -9,7 +9,7 @@ internal static class SparseCases
     public static Matrix<double> Random(string shape, int size)
     {
         var random = new Random(size);
-        Matrix<double> a = Matrix<double>.Build.DenseOfDiagonalArray([.. Enumerable.Range(0, size).Select(i => 1.0 + (i % 3))]);
+        Matrix<double> a = Matrix<double>.Build.DenseDiagonal(size, size, i => 1.0 + (i % 3));
         for (int i = 0; i < size; i++)
         {
             for (int j = 0; j < i; j++)
@@ -67,7 +67,8 @@ internal static class SparseCases
     /// <summary>Its eigenvalues: the sums of one 4 sin²(πk / (2 side + 2)) for each dimension.</summary>
     public static double[] GridSpectrum(int side, int dimensions)
     {
-        double[] line = [.. Enumerable.Range(1, side).Select(k => Math.Pow(2 * Math.Sin(Math.PI * k / ((2 * side) + 2)), 2))];
+        double[] line =
+            [.. Enumerable.Range(1, side).Select(k => Math.Pow(2 * Math.Sin(Math.PI * k / ((2 * side) + 2)), 2))];
         return dimensions == 1 ? line : [.. GridSpectrum(side, dimensions - 1).SelectMany(_ => line, (x, y) => x + y)];
     }
 

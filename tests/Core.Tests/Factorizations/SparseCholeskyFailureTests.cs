@@ -16,12 +16,14 @@ public class SparseCholeskyFailureTests
     public void ABadEntryIsNamedAndTheNextMatrixIsFactored(int row, int column, double value, OperatorFault fault)
     {
         // A star's centre is eliminated last, so the pivot that a tiny diagonal entry there spoils is its own.
-        Matrix<double> good = Matrix<double>.Build.Dense(40, 40, (i, j) => i == j ? 50 : Link(i, j)), bad = good.Clone();
+        Matrix<double> good = Matrix<double>.Build.Dense(40, 40, (i, j) => i == j ? 50 : Link(i, j));
+        Matrix<double> bad = good.Clone();
         bad[row, column] = value;
         SparseCholesky<double> cholesky = Factored(good.Store<double>(sparse: true));
         double expected = cholesky.LogDeterminant;
 
-        OperatorException error = Assert.Throws<OperatorException>(() => cholesky.Factor(bad.Store<double>(sparse: true)));
+        OperatorException error =
+            Assert.Throws<OperatorException>(() => cholesky.Factor(bad.Store<double>(sparse: true)));
         Assert.Equal((fault, row), (error.Fault, error.Row));
         Assert.Contains("23", error.Message, StringComparison.Ordinal);
         AssertHasNoFactor(cholesky);
@@ -41,7 +43,9 @@ public class SparseCholeskyFailureTests
         foreach (double shift in new[] { -0.03, -0.06, -0.1, -0.2, -0.4, -1, -3 })
         {
             int? alone = Assert.Throws<OperatorException>(() => cholesky.Factor(a.Shift(shift))).Row;
-            Assert.Equal(alone, Assert.Throws<OperatorException>(() => cholesky.Factor(a.Shift(shift), new() { Pool = pool })).Row);
+            int? shared =
+                Assert.Throws<OperatorException>(() => cholesky.Factor(a.Shift(shift), new() { Pool = pool })).Row;
+            Assert.Equal(alone, shared);
         }
     }
 
@@ -99,7 +103,8 @@ public class SparseCholeskyFailureTests
         Assert.Equal(shares.Order(), shares);
         Assert.Equal(1, shares[^1]);
         AssertClose(GridSpectrum(15, 3).Sum(Math.Log), cholesky.LogDeterminant, 1e-13);
-        Assert.Throws<OperationCanceledException>(() => cholesky.ComputeInverseTrace(new() { CancellationToken = source.Token }));
+        Assert.Throws<OperationCanceledException>(
+            () => cholesky.ComputeInverseTrace(new() { CancellationToken = source.Token }));
         Assert.Throws<OperationCanceledException>(() => a.AnalyzeCholesky(null, source.Token));
     }
 
@@ -122,7 +127,8 @@ public class SparseCholeskyFailureTests
         Assert.False(cholesky.IsFactored);
         Assert.Throws<InvalidOperationException>(() => cholesky.LogDeterminant);
         Assert.Throws<InvalidOperationException>(() => cholesky.ComputeInverseTrace());
-        Assert.Throws<InvalidOperationException>(() => cholesky.Solve(new double[cholesky.Size], new double[cholesky.Size]));
+        double[] x = new double[cholesky.Size];
+        Assert.Throws<InvalidOperationException>(() => cholesky.Solve(x, x));
     }
 
     private sealed class Listener(Action<double> report) : IProgress<double>

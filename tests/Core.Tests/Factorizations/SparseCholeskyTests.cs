@@ -68,7 +68,8 @@ public class SparseCholeskyTests
         for (int i = 0; i < 60; i++)
         {
             // Two halves of each entry, a zero that has no mirror image, and no diagonal.
-            (int, double)[] halves = [.. Enumerable.Range(0, 60).Where(j => j != i && a[i, j] != 0).Select(j => (j, a[i, j] / 2))];
+            (int, double)[] halves =
+                [.. Enumerable.Range(0, 60).Where(j => j != i && a[i, j] != 0).Select(j => (j, a[i, j] / 2))];
             (int, double)[] row = [.. halves, .. halves, ((i + 7) % 60, 0)];
             random.Shuffle(row);
             entries.AddRange(row);
@@ -104,7 +105,9 @@ public class SparseCholeskyTests
 
         Operator<double>[] others = [whole.Power(2), whole * whole, whole.Gram(), whole.Plus(a.Store<double>())];
         Assert.All(others, other => Assert.Contains(
-            "not sparse", Assert.Throws<ArgumentException>(() => other.AnalyzeCholesky()).Message, StringComparison.Ordinal));
+            "not sparse",
+            Assert.Throws<ArgumentException>(() => other.AnalyzeCholesky()).Message,
+            StringComparison.Ordinal));
     }
 
     [Theory]
@@ -146,7 +149,8 @@ public class SparseCholeskyTests
         CsrMatrix<double> grid = Grid<double>(60, 2);
         using var pool = new WorkerPool(2);
         var workspace = new Workspace<double>(new double[200_000]) { Pool = pool };
-        Assert.True(SparseAnalysis.TryCreate(OperatorRef<double>.To(ref grid), OrderLimits.None, ref workspace, out var analysis));
+        OperatorRef<double> op = OperatorRef<double>.To(ref grid);
+        Assert.True(SparseAnalysis.TryCreate(op, OrderLimits.None, ref workspace, out SparseAnalysis analysis));
         Assert.Equal(2, UpdatePlan.Create(analysis, ref workspace).Stretches);
     }
 
@@ -157,7 +161,8 @@ public class SparseCholeskyTests
         Matrix<double> m = (0.1 * a) + (0.3 * Matrix<double>.Build.DenseIdentity(90)), x = Matrices.Gaussian(90, 5, 1);
         StoredMatrix<float> stored = a.Store<float>(sparse: true);
         OperatorRef<float> op = OperatorRef<float>.To(ref stored);
-        var workspace = new Workspace<float>(Dirty(SparseAnalysis.GetScratchLength<float>(90, op.Facts.SparseEntries!.Value)));
+        long entries = op.Facts.SparseEntries!.Value;
+        var workspace = new Workspace<float>(Dirty(SparseAnalysis.GetScratchLength<float>(90, entries)));
         Assert.True(SparseAnalysis.TryCreate(op, OrderLimits.None, ref workspace, out SparseAnalysis analysis));
 
         workspace = new(Dirty(analysis.GetFactorScratchLength<float, double>(inverts: true, solveWidth: 5)));
@@ -165,7 +170,8 @@ public class SparseCholeskyTests
         Assert.InRange(factor.Factor(op, -1, 0, workspace), 0, 89);
         Assert.Equal(-1, factor.Factor(op, 0.1, 0.3, workspace));
         AssertClose(m.Cholesky().DeterminantLn, factor.LogDeterminant, 1e-13);
-        AssertClose(m.MapIndexed((i, j, entry) => entry / Math.Sqrt(m[i, i] * m[j, j])).InfinityNorm(), factor.ScaledNorm, 1e-14);
+        Matrix<double> scaled = m.MapIndexed((i, j, entry) => entry / Math.Sqrt(m[i, i] * m[j, j]));
+        AssertClose(scaled.InfinityNorm(), factor.ScaledNorm, 1e-14);
 
         double[] diagonal = new double[90];
         factor.InvertDiagonal(diagonal, workspace);
@@ -174,7 +180,8 @@ public class SparseCholeskyTests
         double[,] half = x.ToArray();
         factor.SolveHalf(half, workspace);
         Matrix<double> halves = Matrix<double>.Build.DenseOfArray(half), forms = x.TransposeThisAndMultiply(m.Solve(x));
-        Assert.InRange((halves.TransposeThisAndMultiply(halves) - forms).FrobeniusNorm(), 0, 1e-13 * forms.FrobeniusNorm());
+        double error = (halves.TransposeThisAndMultiply(halves) - forms).FrobeniusNorm();
+        Assert.InRange(error, 0, 1e-13 * forms.FrobeniusNorm());
 
         static float[] Dirty(long length) => [.. Enumerable.Repeat(float.NaN, (int)length)];
     }
@@ -196,7 +203,8 @@ public class SparseCholeskyTests
         return [cholesky.LogDeterminant, .. diagonal, .. x];
     }
 
-    private static void AssertMatches<T>(SparseCholesky<T> cholesky, Matrix<double> a, Matrix<double> inverse, double tolerance)
+    private static void AssertMatches<T>(
+        SparseCholesky<T> cholesky, Matrix<double> a, Matrix<double> inverse, double tolerance)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         int size = a.RowCount;
@@ -223,7 +231,8 @@ public class SparseCholeskyTests
         var random = new Random(1);
         double[] d = [.. Enumerable.Range(0, Size).Select(_ => Math.Pow(10, random.Next(lowest, highest + 1)))];
         Matrix<double> a = Random("random", Size), inverse = a.Inverse();
-        SparseCholesky<T> cholesky = Factored(a.MapIndexed((i, j, entry) => d[i] * d[j] * entry).Store<T>(sparse: true));
+        Matrix<double> scaled = a.MapIndexed((i, j, entry) => d[i] * d[j] * entry);
+        SparseCholesky<T> cholesky = Factored(scaled.Store<T>(sparse: true));
         AssertClose(a.Cholesky().DeterminantLn + (2 * d.Sum(Math.Log)), cholesky.LogDeterminant, tolerance);
 
         // (DAD)⁻¹ · DA1 = D⁻¹1.

@@ -17,7 +17,9 @@ internal static class Amalgamation
     public static long GetScratchLength<T>(int size)
         where T : unmanaged => (Arrays * Scratch<T>.Of<int>(size)) + Scratch<T>.Of<Supernode>(size);
 
-    /// <summary>Returns the supernodes in postorder, within the scratch, and makes each contiguous in the order.</summary>
+    /// <summary>
+    /// Returns the supernodes in postorder, within the scratch, and makes each contiguous in the order.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static Span<Supernode> Run<T>(scoped EliminationTree tree, scoped Span<int> order, Workspace<T> workspace)
         where T : unmanaged, IFloatingPointIeee754<T>
@@ -65,7 +67,9 @@ internal static class Amalgamation
         return nodes;
     }
 
-    /// <summary>Leaves each group's number of pivots at its last, and 0 at the others. Returns the number of groups.</summary>
+    /// <summary>
+    /// Leaves each group's number of pivots at its last, and 0 at the others. Returns the number of groups.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static int Merge(EliminationTree tree, Span<int> pivots, Span<float> paddings)
     {
@@ -118,7 +122,9 @@ internal static class Amalgamation
         return true;
     }
 
-    /// <summary>Numbers the groups by their last pivots, and finds each pivot's group and each group's parent.</summary>
+    /// <summary>
+    /// Numbers the groups by their last pivots, and finds each pivot's group and each group's parent.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Link(EliminationTree tree, ReadOnlySpan<int> pivots, Span<int> owners, Span<int> parents)
     {

@@ -3,7 +3,9 @@ using System.Runtime.CompilerServices;
 
 namespace RandSimd;
 
-/// <summary>Scratch that holds contiguous blocks at planned places. Unlike a span, it may exceed 2³¹ elements.</summary>
+/// <summary>
+/// Scratch that holds contiguous blocks at planned places. Unlike a span, it may exceed 2³¹ elements.
+/// </summary>
 internal readonly ref struct BlockStore<TValue>
     where TValue : unmanaged
 {

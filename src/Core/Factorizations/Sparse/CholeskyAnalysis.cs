@@ -15,7 +15,9 @@ public static class CholeskyAnalysis
     /// </param>
     /// <param name="memoryLimit">The most that <see cref="SparseCholesky{T}.MemoryBytes"/> may be.</param>
     /// <param name="cancellationToken">Cancels the analysis.</param>
-    /// <exception cref="ArgumentException">The matrix is not square and sparse, or its factor would not fit.</exception>
+    /// <exception cref="ArgumentException">
+    /// The matrix is not square and sparse, or its factor would not fit.
+    /// </exception>
     [ForEachPrecision]
     public static SparseCholesky<T> AnalyzeCholesky<T, TOp>(
         this TOp a, long? memoryLimit = null, CancellationToken cancellationToken = default)
@@ -60,7 +62,8 @@ public static class CholeskyAnalysis
         long bytes = SparseCholesky<T>.BytesFor(analysis);
         if (bytes > memoryLimit)
         {
-            Throw.Argument(nameof(memoryLimit), $"The factor needs {bytes} bytes, but the limit is {memoryLimit}. {WayOut}");
+            Throw.Argument(
+                nameof(memoryLimit), $"The factor needs {bytes} bytes, but the limit is {memoryLimit}. {WayOut}");
         }
 
         return new SparseCholesky<T>(analysis);

@@ -34,7 +34,9 @@ internal readonly ref struct EliminationTree
     public static long GetScratchLength<T>(int size)
         where T : unmanaged => TemporaryArrays * Scratch<T>.Of<int>(size);
 
-    /// <summary>Finds the tree, and turns <paramref name="order"/> into its postorder, which has the same fill.</summary>
+    /// <summary>
+    /// Finds the tree, and turns <paramref name="order"/> into its postorder, which has the same fill.
+    /// </summary>
     public static EliminationTree Find<T>(
         scoped SymmetricPattern pattern, scoped Span<int> order, scoped ref Workspace<T> workspace)
         where T : unmanaged, IFloatingPointIeee754<T>
@@ -226,7 +228,9 @@ internal readonly ref struct EliminationTree
         }
     }
 
-    /// <summary>Where the path from a finished node meets that from the current one. It halves the path as it climbs.</summary>
+    /// <summary>
+    /// Where the path from a finished node meets that from the current one. It halves the path as it climbs.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int FirstUnfinished(Span<int> up, int node)
     {

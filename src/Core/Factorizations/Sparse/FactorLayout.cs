@@ -61,7 +61,9 @@ internal struct FactorLayout
         return stacks.Peak;
     }
 
-    /// <summary>What an <see cref="UpdatePlan"/> of one stretch needs: an update lives until its parent's is made.</summary>
+    /// <summary>
+    /// What an <see cref="UpdatePlan"/> of one stretch needs: an update lives until its parent's is made.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static long MeasureUpdates(ReadOnlySpan<Supernode> nodes)
     {

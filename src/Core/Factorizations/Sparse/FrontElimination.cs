@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace RandSimd;
 
-/// <summary>Turns a front's pivot rows [F₁₁ F₁₂] into the panel [R₁₁ R₁₂], and writes −R₁₂ᵀR₁₂ for its border.</summary>
+/// <summary>
+/// Turns a front's pivot rows [F₁₁ F₁₂] into the panel [R₁₁ R₁₂], and writes −R₁₂ᵀR₁₂ for its border.
+/// </summary>
 internal static class FrontElimination
 {
     // Up to these sizes, as measured, the kernels that neither pack nor recurse are the faster.

@@ -44,7 +44,9 @@ internal readonly ref struct Multifrontal<TValue>(
         return failed == NoFailure ? -1 : failed;
     }
 
-    /// <summary>Factors the shared supernodes of a range, or the others, up to a known failure. Returns the first.</summary>
+    /// <summary>
+    /// Factors the shared supernodes of a range, or the others, up to a known failure. Returns the first.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int Run(int first, int end, bool shared, int knownFailure, ref Pacer pacer)
     {
@@ -103,7 +105,9 @@ internal readonly ref struct Multifrontal<TValue>(
         }
     }
 
-    /// <summary>Adds what the children's updates hold for some rows of the front, from row and column corner on.</summary>
+    /// <summary>
+    /// Adds what the children's updates hold for some rows of the front, from row and column corner on.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddChildren(int s, Span2D<TValue> rows, int corner, CancellationToken cancellation)
     {

@@ -86,7 +86,9 @@ internal ref struct ScaledEntries
         LogOfScales = 2 * exponents * Math.Log(2);
     }
 
-    /// <summary>Visits each entry above the diagonal with its mirror image, which is the next unvisited one of its row.</summary>
+    /// <summary>
+    /// Visits each entry above the diagonal with its mirror image, which is the next unvisited one of its row.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ScalePairs(
         double scale,
@@ -127,7 +129,9 @@ internal ref struct ScaledEntries
         Norm = norm;
     }
 
-    /// <summary>Lets pass only a pair that dwarfs the diagonal and agrees to its own size: a pivot will fail on it.</summary>
+    /// <summary>
+    /// Lets pass only a pair that dwarfs the diagonal and agrees to its own size: a pivot will fail on it.
+    /// </summary>
     private static void RequireMirrored(double upper, double lower, double tolerance, int row, int column)
     {
         RequireFinite(upper, row, column);

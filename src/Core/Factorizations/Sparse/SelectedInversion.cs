@@ -7,7 +7,9 @@ namespace RandSimd;
 /// and others, 2011). For pivot rows [R₁₁ R₁₂], with L = R₁₁⁻ᵀ and Y = R₁₂ᵀL:
 /// Z₂₁ = −Z₂₂Y, and Z₁₁ = LᵀL − YᵀZ₂₁.
 /// </summary>
-/// <remarks>Z₂₂ is part of the parent's front, so only the fronts on one path are held, and R is not overwritten.</remarks>
+/// <remarks>
+/// Z₂₂ is part of the parent's front, so only the fronts on one path are held, and R is not overwritten.
+/// </remarks>
 internal static class SelectedInversion<TValue>
     where TValue : unmanaged, IFloatingPointIeee754<TValue>
 {
@@ -23,7 +25,8 @@ internal static class SelectedInversion<TValue>
         + Scratch<T>.Of<TValue>(StepRows * analysis.Layout.MaxWidth);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Run<T>(scoped in SparseFactor<TValue> factor, scoped Span<double> diagonal, scoped Workspace<T> workspace)
+    public static void Run<T>(
+        scoped in SparseFactor<TValue> factor, scoped Span<double> diagonal, scoped Workspace<T> workspace)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         SparseAnalysis analysis = factor.Analysis;
@@ -40,7 +43,8 @@ internal static class SelectedInversion<TValue>
                 ref readonly Supernode parent = ref analysis.Nodes[node.Parent];
                 ReadOnlySpan<int> places = factor.Maps.PlacesInParent.Slice(node.BorderStart, node.Border);
                 Span2D<TValue> z22 = z.Part(node.Pivots, node.Pivots, node.Border, node.Border);
-                IndexedMoves.Extract<TValue>(fronts.Block(parent.InverseStart, parent.Width, parent.Width), places, z22);
+                Span2D<TValue> above = fronts.Block(parent.InverseStart, parent.Width, parent.Width);
+                IndexedMoves.Extract<TValue>(above, places, z22);
             }
 
             double workPerRow = FrontCost.Inversion(node.Pivots, node.Border) / node.Pivots;
@@ -85,7 +89,8 @@ internal static class SelectedInversion<TValue>
             pacer.Cancellation.ThrowIfCancellationRequested();
             int height = Math.Min(BandRows, rest - first);
             Span2D<TValue> band = z21.RowRange(first, height);
-            DenseProduct.Multiply<TValue>(z22.RowRange(first, height), y, band, pacer.Pool, -TValue.One, accumulate: false);
+            DenseProduct.Multiply<TValue>(
+                z22.RowRange(first, height), y, band, pacer.Pool, -TValue.One, accumulate: false);
             SmallFronts.DropNegligible(band);
         }
 

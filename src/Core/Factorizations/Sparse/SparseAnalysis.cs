@@ -103,7 +103,9 @@ internal readonly ref struct SparseAnalysis(
         return true;
     }
 
-    /// <summary>What a <see cref="SparseFactor{TValue}"/> keeps, and the most that any of its calls needs beyond that.</summary>
+    /// <summary>
+    /// What a <see cref="SparseFactor{TValue}"/> keeps, and the most that any of its calls needs beyond that.
+    /// </summary>
     /// <param name="inverts">The inverse's diagonal is wanted.</param>
     /// <param name="solveWidth">The widest block to solve for, or 0.</param>
     public long GetFactorScratchLength<T, TValue>(bool inverts, int solveWidth)

@@ -7,7 +7,7 @@ namespace RandSimd;
 /// it from the pattern, and <see cref="Factor"/> takes the values, as often as they change.
 /// </summary>
 /// <remarks>
-/// Any number of threads may solve or invert at once, but none while another factors. Results do not depend on the pool.
+/// Many threads may solve or invert at once, but none while another factors. Results do not depend on the pool.
 /// </remarks>
 /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
 public sealed class SparseCholesky<T>
@@ -38,10 +38,14 @@ public sealed class SparseCholesky<T>
     /// <summary>The numbers that the factor stores, with the zeros that pad its dense blocks.</summary>
     public long FactorEntries => Analysis.FactorEntries;
 
-    /// <summary>The expected time of <see cref="Factor"/>, in multiply-adds of a large dense product in double.</summary>
+    /// <summary>
+    /// The expected time of <see cref="Factor"/>, in multiply-adds of a large dense product in double.
+    /// </summary>
     public double FactorWork => Analysis.FactorWork;
 
-    /// <summary>The bytes that this holds once it has factored. The first <see cref="Factor"/> allocates most.</summary>
+    /// <summary>
+    /// The bytes that this holds once it has factored. The first <see cref="Factor"/> allocates most.
+    /// </summary>
     public long MemoryBytes => BytesFor(Analysis);
 
     /// <summary>There is a factor: <see cref="Factor"/> was called, and did not fail the last time.</summary>
@@ -61,7 +65,9 @@ public sealed class SparseCholesky<T>
     private SparseAnalysis Analysis => new(new SymmetricPattern(_offsets, _neighbors), _order, _nodes, _layout);
 
     /// <summary>Factors A. Only the first call allocates.</summary>
-    /// <param name="a">A sparse symmetric operator, with both triangles, that is 0 outside the analyzed pattern.</param>
+    /// <param name="a">
+    /// A sparse symmetric operator, with both triangles, that is 0 outside the analyzed pattern.
+    /// </param>
     /// <param name="workspace">Threads, cancellation and progress. No scratch is taken from it.</param>
     /// <remarks>
     /// An operator of the wrong size, or one that is not sparse, changes nothing. Any other failure, and cancellation,
@@ -121,7 +127,9 @@ public sealed class SparseCholesky<T>
     /// <summary>Sets <paramref name="output"/> to A⁻¹ · <paramref name="input"/>.</summary>
     /// <param name="input">One right-hand side in each column.</param>
     /// <param name="output">Of the same shape. It may be the input itself, but must not otherwise overlap it.</param>
-    /// <param name="workspace">Scratch of the length that <see cref="GetScratchLength"/> gives, threads and cancellation.</param>
+    /// <param name="workspace">
+    /// Scratch of the length that <see cref="GetScratchLength"/> gives, threads and cancellation.
+    /// </param>
     /// <exception cref="ArgumentException">A shape is wrong, or the input is not finite.</exception>
     /// <exception cref="InvalidOperationException">There is no factor.</exception>
     /// <exception cref="OperatorException">The solution is beyond the range of its type.</exception>
@@ -152,9 +160,13 @@ public sealed class SparseCholesky<T>
 
     /// <summary>The diagonal of A⁻¹, by selected inversion. The factor stays as it is.</summary>
     /// <param name="diagonal">Receives one number for each row.</param>
-    /// <param name="workspace">Scratch of the length that <see cref="GetInverseScratchLength"/> gives, threads and cancellation.</param>
+    /// <param name="workspace">
+    /// Scratch of the length that <see cref="GetInverseScratchLength"/> gives, threads and cancellation.
+    /// </param>
     /// <exception cref="InvalidOperationException">There is no factor.</exception>
-    /// <exception cref="OperatorException">An entry is beyond the range of its type. The output is then unchanged.</exception>
+    /// <exception cref="OperatorException">
+    /// An entry is beyond the range of its type. The output is then unchanged.
+    /// </exception>
     public void ComputeInverseDiagonal(Span<T> diagonal, Workspace<T> workspace = default)
     {
         RequireFactor();
@@ -170,7 +182,9 @@ public sealed class SparseCholesky<T>
     }
 
     /// <summary>tr A⁻¹, by selected inversion. The factor stays as it is.</summary>
-    /// <param name="workspace">Scratch of the length that <see cref="GetInverseScratchLength"/> gives, threads and cancellation.</param>
+    /// <param name="workspace">
+    /// Scratch of the length that <see cref="GetInverseScratchLength"/> gives, threads and cancellation.
+    /// </param>
     /// <exception cref="InvalidOperationException">There is no factor.</exception>
     /// <exception cref="OperatorException">The trace is beyond the range of a double.</exception>
     public double ComputeInverseTrace(Workspace<T> workspace = default)

@@ -21,7 +21,10 @@ internal readonly ref struct SparseSolver<TValue>(SparseFactor<TValue> factor)
 
     /// <summary>The output may be the input. After one sweep it is R⁻ᵀPSX.</summary>
     public void Run<T>(
-        scoped ReadOnlySpan2D<TValue> input, scoped Span2D<TValue> output, bool bothSweeps, scoped Workspace<T> workspace)
+        scoped ReadOnlySpan2D<TValue> input,
+        scoped Span2D<TValue> output,
+        bool bothSweeps,
+        scoped Workspace<T> workspace)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         var pacer = Pacer.For(_factor.Analysis.SolveWork * input.Width * (bothSweeps ? 1 : 0.5), workspace);
@@ -90,7 +93,8 @@ internal readonly ref struct SparseSolver<TValue>(SparseFactor<TValue> factor)
             }
             else
             {
-                Span2D<TValue> r11 = panel.ColumnRange(0, node.Pivots), r12 = panel.ColumnRange(node.Pivots, node.Border);
+                Span2D<TValue> r11 = panel.ColumnRange(0, node.Pivots);
+                Span2D<TValue> r12 = panel.ColumnRange(node.Pivots, node.Border);
                 Triangular.Solve<TValue>(r11, own, transposed: true, pacer.Pool);
                 DenseProduct.MultiplyTransposed<TValue>(r12, own, border, pacer.Pool, -TValue.One, accumulate: false);
             }
@@ -120,7 +124,8 @@ internal readonly ref struct SparseSolver<TValue>(SparseFactor<TValue> factor)
             }
             else
             {
-                Span2D<TValue> r11 = panel.ColumnRange(0, node.Pivots), r12 = panel.ColumnRange(node.Pivots, node.Border);
+                Span2D<TValue> r11 = panel.ColumnRange(0, node.Pivots);
+                Span2D<TValue> r12 = panel.ColumnRange(node.Pivots, node.Border);
                 DenseProduct.Multiply<TValue>(r12, border, own, pacer.Pool, -TValue.One, accumulate: true);
                 Triangular.Solve<TValue>(r11, own, transposed: false, pacer.Pool);
             }

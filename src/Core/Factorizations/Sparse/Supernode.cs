@@ -25,7 +25,9 @@ internal struct Supernode
     /// <summary>Where the panel, Pivots × Width, lies in the factor.</summary>
     public long PanelStart;
 
-    /// <summary>Where the inverse's entries on the front wait for the children: a place in a <see cref="TwoStacks"/>.</summary>
+    /// <summary>
+    /// Where the inverse's entries on the front wait for the children: a place in a <see cref="TwoStacks"/>.
+    /// </summary>
     public long InverseStart;
 
     public readonly int Width => Pivots + Border;

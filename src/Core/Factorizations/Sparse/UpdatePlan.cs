@@ -6,7 +6,9 @@ namespace RandSimd;
 /// Cuts the postorder into stretches that threads factor side by side, and says where each update waits. A supernode
 /// whose subtree reaches back over a cut is shared: those are factored afterwards, with all threads on each.
 /// </summary>
-/// <remarks>A front's arithmetic is the same wherever and whenever it is done, so the cuts do not change the bits.</remarks>
+/// <remarks>
+/// A front's arithmetic is the same wherever and whenever it is done, so the cuts do not change the bits.
+/// </remarks>
 internal readonly ref struct UpdatePlan
 {
     public const int MaxStretches = 64;
@@ -104,7 +106,9 @@ internal readonly ref struct UpdatePlan
         }
     }
 
-    /// <summary>Gives each stretch, and the shared supernodes, stacks of their own. Returns the length of all.</summary>
+    /// <summary>
+    /// Gives each stretch, and the shared supernodes, stacks of their own. Returns the length of all.
+    /// </summary>
     private long Place(scoped ReadOnlySpan<Supernode> nodes)
     {
         long length = Place(nodes, 0, nodes.Length, shared: true, offset: 0);
