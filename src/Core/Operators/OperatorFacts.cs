@@ -14,7 +14,7 @@ internal readonly record struct OperatorFacts(bool HasEntries, double Work, doub
     /// <summary>It is known to be symmetric. False says nothing.</summary>
     public bool IsSymmetric { get; init; }
 
-    /// <summary>A bound on the entries that an inspection adds, with repeats. Null unless every part is sparse.</summary>
+    /// <summary>A bound on the entries that an inspection adds. Null unless every part is sparse.</summary>
     public long? SparseEntries { get; init; }
 
     /// <summary>A part of it cannot be transposed, though its type promises a transpose.</summary>
