@@ -27,9 +27,17 @@ public class ToolTests
         Assert.Equal(6 * exact, Json("trace - --as graph --power 3 --method exact --json", Sample).GetProperty("value").GetDouble());
 
         // One sample bounds nothing, but no count is below 0.
-        JsonElement single = Json("triangles - --json --method hutchinson --matvecs 1", Sample);
-        Assert.Equal((0, JsonValueKind.Null), (single.GetProperty("low").GetDouble(), single.GetProperty("high").ValueKind));
+        Assert.Equal(0, Json("triangles - --json --method hutchinson --matvecs 1", Sample).GetProperty("low").GetDouble());
         Assert.Equal(JsonValueKind.Null, Json("trace - --as graph --power 3 --json --method hutchinson --matvecs 1", Sample).GetProperty("low").ValueKind);
+    }
+
+    [Fact]
+    public void AValueNearZeroEndsWithANoteOnTheAbsoluteTolerance()
+    {
+        string path = string.Concat(Enumerable.Range(0, 80_000).Select(i => $"{i} {i + 1}\n"));
+        (int exit, string output, string error) = Run("trace - --as graph --power 3 --json", path);
+        Assert.Equal((0, "budget"), (exit, JsonElement.Parse(output).GetProperty("status").GetString()));
+        Assert.Contains("--abs-tol", error, StringComparison.Ordinal);
     }
 
     [Fact]

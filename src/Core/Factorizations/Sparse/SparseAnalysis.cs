@@ -11,12 +11,12 @@ internal readonly ref struct SparseAnalysis(
     SymmetricPattern pattern, Span<int> order, Span<Supernode> nodes, FactorLayout layout)
 {
     // The passes other than the ordering, for each row and each stored entry.
-    private const double AnalysisPerRow = 2000;
-    private const double AnalysisPerEntry = 150;
+    private const double AnalysisPerRow = 1700;
+    private const double AnalysisPerEntry = 125;
 
     // Making the maps and reading the values, for each row and each entry off the diagonal.
-    private const double ReadingPerRow = 1000;
-    private const double ReadingPerEdge = 150;
+    private const double ReadingPerRow = 850;
+    private const double ReadingPerEdge = 180;
 
     // No machine holds more, and sums of such lengths stay within a long.
     private const long MaxFactorEntries = 1L << 33;
@@ -103,7 +103,9 @@ internal readonly ref struct SparseAnalysis(
         return true;
     }
 
-    /// <summary>What a <see cref="SparseFactor{TValue}"/> keeps, and the most that any of its calls needs beyond that.</summary>
+    /// <summary>
+    /// What a <see cref="SparseFactor{TValue}"/> keeps, and the most that any of its calls needs beyond that.
+    /// </summary>
     /// <param name="inverts">The inverse's diagonal is wanted.</param>
     /// <param name="solveWidth">The widest block to solve for, or 0.</param>
     public long GetFactorScratchLength<T, TValue>(bool inverts, int solveWidth)
