@@ -87,20 +87,21 @@ public class DirectSolveTests
     [Fact]
     public void ASingularMatrixIsLeftToIteration()
     {
-        // Rounding gives some of these a factor.
+        // Rounding gives some of these a factor, and a block this wide asks for it at once.
+        const int Width = 32;
         for (int size = 60; size < 70; size++)
         {
             Matrix<double> edges = Matrices.Gaussian(size, size, size).PointwiseAbs();
             edges += edges.Transpose();
             Matrix<double> degrees = Matrix<double>.Build.DenseOfDiagonalVector(edges.RowSums());
             StoredMatrix<double> laplacian = (degrees - edges).Store<double>();
-            double[] x = new double[size], iterated = new double[size], y = new double[size];
-            x[0] = 1;
-            Assert.Throws<OperatorException>(() => laplacian.Inverse().Apply(x, y.AsSpan()));
+            double[,] x = new double[size, Width], iterated = new double[size, Width], y = new double[size, Width];
+            new Span2D<double>(x).GetRowSpan(0).Fill(1);
+            Assert.Throws<OperatorException>(() => laplacian.Inverse().Apply(x, y));
 
-            x[1] = -1;
-            laplacian.Inverse(Iterating).Apply(x, iterated.AsSpan());
-            laplacian.Inverse().Apply(x, y.AsSpan());
+            new Span2D<double>(x).GetRowSpan(1).Fill(-1);
+            laplacian.Inverse(Iterating).Apply(x, iterated);
+            laplacian.Inverse().Apply(x, y);
             Assert.Equal(iterated, y);
         }
     }
