@@ -44,10 +44,6 @@ internal static class Triangular
         }
     }
 
-    /// <summary>Replaces a large R, whose lower triangle is zero, by its inverse. The strip is not used.</summary>
-    public static void InvertUpper(Span2D<double> r, Span2D<double> strip, WorkerPool? pool) =>
-        InvertUpper(r, new Workspace<double> { Pool = pool });
-
     /// <summary>Likewise, with the workspace's threads, cancellation and progress. It takes no scratch.</summary>
     /// <remarks>
     /// Gauss–Jordan elimination by blocks, in n³/6 multiply-adds. A step takes the block column [U; D] and the block

@@ -5,6 +5,10 @@ internal static class DenseCopy
 {
     private const int Width = 32;
 
+    // The time of clearing and checking an entry of the copy, and of reading one.
+    private const double ClearWork = 20;
+    private const double ReadWork = 120;
+
     public static long GetCopyScratchLength<T>(this OperatorRef<T> a)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
@@ -14,7 +18,13 @@ internal static class DenseCopy
 
     /// <summary>The time of a copy, in the units of <see cref="OperatorFacts.Work"/>.</summary>
     public static double CopyWork<T>(this OperatorRef<T> a)
-        where T : unmanaged, IFloatingPointIeee754<T> => a.Facts.HasEntries ? 200.0 * a.Rows * a.Columns : a.Columns * a.ProductWork();
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        double entries = (double)a.Rows * a.Columns;
+        return a.Facts.HasEntries
+            ? (ClearWork * entries) + (ReadWork * (a.Facts.SparseEntries ?? entries))
+            : a.Columns * a.ProductWork();
+    }
 
     /// <summary>The same as <see cref="CopyTransposedTo"/> for a symmetric A, whose entries are read quicker as they lie.</summary>
     public static void CopySymmetricTo<T>(this OperatorRef<T> a, Span2D<double> target, Workspace<T> workspace)

@@ -15,6 +15,9 @@ internal static class OperatorQueries
     private const double UncachedElements = 1.6e6;
     private const double CachedShare = 0.4;
 
+    // A step's work on each vector's own numbers, which counts on small matrices.
+    private const double LaneWork = 3000;
+
     /// <summary>
     /// The time of a product with one vector and of the vector work around it, in the units of
     /// <see cref="OperatorFacts.Work"/>. An operator of unknown cost is taken to be as dear as a dense one.
@@ -30,7 +33,7 @@ internal static class OperatorQueries
         double vectors = StatedWidth * (width + VectorsOfReading) / (StatedWidth + VectorsOfReading);
         bool isSparse = a.Facts.Work > 0 && a.Facts.Work < (double)a.Rows * a.Columns;
         double share = Math.Clamp(Math.Sqrt((double)a.Rows * width / UncachedElements), CachedShare, 1);
-        return a.ProductWork() * vectors * (isSparse ? share : 1);
+        return (a.ProductWork() * vectors * (isSparse ? share : 1)) + (LaneWork * width);
     }
 
     /// <summary>y = Ax. The iterations within A do not throw for missing their tolerance: their error is returned.</summary>

@@ -107,6 +107,16 @@ public class DirectSolveTests
     }
 
     [Fact]
+    public void ScratchWithNoRoomForAFactorIterates()
+    {
+        CsrMatrix<double> chain = SolverTests.Poisson<double>(300);
+        double[] x = [.. Enumerable.Repeat(1.0, 300)], iterated = new double[300], y = new double[300];
+        chain.Inverse(Iterating).Apply(x, iterated.AsSpan());
+        chain.Inverse().Apply(x, y.AsSpan(), new(new double[chain.Inverse(Iterating).GetScratchLength(1)]));
+        Assert.Equal(iterated, y);
+    }
+
+    [Fact]
     public void ScratchIsModestAndGrowsWithTheWidth()
     {
         CsrMatrix<double> chain = SolverTests.Poisson<double>(100_000);

@@ -80,7 +80,7 @@ public class MatrixFunctionTests
         Estimate rankOne = Spectra.Hidden<double>([.. Enumerable.Range(0, 801 * 801).Select(p => p % 802 == 0 ? 2.0 : 1)], 1, _ => products++).EstimateLogDeterminant(Sampled);
         Assert.Equal((6, true), (products, rankOne.Contains(Math.Log(802))));
 
-        Estimate inverse = Tridiagonal<double>(10_000).EstimateInverseTrace(new() { RelativeTolerance = 1e-3, Confidence = 0.999 });
+        Estimate inverse = Tridiagonal<double>(10_000).EstimateInverseTrace(new() { Method = EstimateMethod.HutchPlusPlus, RelativeTolerance = 1e-3, Confidence = 0.999 });
         Assert.Equal((EstimateStatus.Ok, true), (inverse.Status, inverse.Contains(2886.7067)));
     }
 
@@ -162,7 +162,8 @@ public class MatrixFunctionTests
         CsrMatrix<double> a = CsrMatrix.FromTriplets<double>(
             Rows, Rows, Array.ConvertAll(entries, p => p / 3), Array.ConvertAll(entries, p => ((p / 3) + (p % 3) - 1 + Rows) % Rows), Array.ConvertAll(entries, p => p % 3 == 1 ? 2e9 + shift : -1e9));
         Assert.Equal(OperatorFault.NotPositiveDefinite, Assert.Throws<OperatorException>(() => a.EstimateLogDeterminant()).Fault);
-        Assert.Equal(EstimateStatus.Ok, a.Shift(2).EstimateLogDeterminant().Status);
+        Assert.Equal(EstimateStatus.Ok, a.Shift(2).EstimateLogDeterminant(new() { Method = EstimateMethod.Hutchinson }).Status);
+        Assert.Equal(EstimateStatus.Exact, a.Shift(2).EstimateLogDeterminant().Status);
     }
 
     [Theory]

@@ -51,13 +51,14 @@ public class PlanTests
     public void APlanNamesItsRoutesAndTheirCost()
     {
         CsrMatrix<double> small = Sparse.Symmetric<double>(100, Sparse.Band(0, 100, 4, -1));
-        CsrMatrix<double> middling = Sparse.Symmetric<double>(2000, Sparse.Band(0, 2000, 4, -1));
+        var middling = Hidden.WithFacts(new() { Cost = 20 * Size });
         Graph triangle = Graph.FromEdges(3, [0, 1, 2], [1, 2, 0]);
         var exact = new EstimateOptions { Method = EstimateMethod.Exact };
         Assert.Equal((EstimateRoute.StoredDiagonal, EstimateRoute.None), Routes(Band.PlanTrace()));
         Assert.Equal((EstimateRoute.DenseCholesky, EstimateRoute.None), Routes(small.PlanLogDeterminant()));
         Assert.Equal((EstimateRoute.Hutchinson, EstimateRoute.DenseCholesky), Routes(middling.PlanLogDeterminant()));
-        Assert.Equal((EstimateRoute.HutchPlusPlus, EstimateRoute.UnitVectors), Routes(Band.PlanInverseTrace()));
+        Assert.Equal((EstimateRoute.HutchPlusPlus, EstimateRoute.DenseCholesky), Routes(middling.PlanInverseTrace()));
+        Assert.Equal((EstimateRoute.SparseCholesky, EstimateRoute.None), Routes(Band.PlanInverseTrace(exact)));
         Assert.Equal((EstimateRoute.Hutchinson, EstimateRoute.None), Routes(Band.PlanEigenvalueCount(new() { MatVecs = 50 })));
         Assert.Equal((EstimateRoute.DenseSpectrum, EstimateRoute.None), Routes(small.PlanSpectralDensity(Edges)));
         Assert.Equal((EstimateRoute.Hutchinson, EstimateRoute.UnitVectors), Routes(Hidden.PlanDiagonal()));
@@ -65,10 +66,10 @@ public class PlanTests
         Assert.Equal((EstimateRoute.DenseSpectrum, EstimateRoute.None), Routes(small.PlanSpectralNorm(exact)));
         Assert.Equal((EstimateRoute.TriangleCount, EstimateRoute.None), Routes(triangle.PlanTriangles()));
 
-        // A dense product takes n² multiply-adds, and a factor with its inverse about 2n³/3.
+        // A dense product takes n² multiply-adds, and a factor about n³/6.
         var dense = new DenseMatrix<double>(1000, 1000, new double[1_000_000]);
         Assert.InRange(dense.PlanTrace(new() { Method = EstimateMethod.Hutchinson, MatVecs = 50 }).Work, 5e7, 1e8);
-        Assert.InRange(Band.PlanLogDeterminant(exact).Work / Math.Pow(Size, 3), 0.6, 1.2);
+        Assert.InRange(middling.PlanLogDeterminant(exact).Work / Math.Pow(Size, 3), 0.15, 0.4);
 
         static (EstimateRoute, EstimateRoute) Routes(EstimatePlan plan) => (plan.Route, plan.Fallback);
     }
@@ -112,7 +113,7 @@ public class PlanTests
     [Fact]
     public void ADenseRouteThatDoesNotFitIsLeftOut()
     {
-        CsrMatrix<float> a = Sparse.Symmetric<float>(400, Sparse.Band(0, 400, 4, -1));
+        DelegateOperator<float> a = Sparse.Symmetric<float>(400, Sparse.Band(0, 400, 4, -1)).Hide();
         double truth = Enumerable.Range(1, 400).Sum(k => Math.Log(4 - (2 * double.CosPi(k / 401.0))));
         var exact = new EstimateOptions { Method = EstimateMethod.Exact };
         EstimateOptions limited = exact with { MemoryLimit = 500_000 };
@@ -161,7 +162,7 @@ public class PlanTests
             Array.Fill(scratch, double.NaN);
             Assert.Equal(plan, routine.Plan(options, new(scratch)));
             Estimate estimate = routine.Run(options, new(scratch));
-            Assert.True(estimate is { Status: EstimateStatus.Ok } && estimate.Contains(routine.Truth), $"{plan}: {estimate} for {routine.Truth}");
+            Assert.True(estimate is { Status: EstimateStatus.Ok or EstimateStatus.Exact } && estimate.Contains(routine.Truth), $"{plan}: {estimate} for {routine.Truth}");
             if (memory == least)
             {
                 long before = GC.GetAllocatedBytesForCurrentThread();

@@ -41,14 +41,15 @@ public class StaticTypeTests
     {
         (MatrixFunction f, Func<double, double> plain) = Functions[name];
         double mean = Eigenvalues.Average(plain), truth = 0.3 * mean * Size;
+        var sampled = new EstimateOptions { Method = EstimateMethod.Hutchinson, Confidence = 0.999 };
 
         // The shift cancels nine tenths of the trace, so the function's own must be ten times as accurate.
-        var relative = new EstimateOptions { RelativeTolerance = 0.02, Confidence = 0.999 };
+        var relative = sampled with { RelativeTolerance = 0.02 };
         Estimate first = Band.Function(f).Scale(-3.0).Shift(3.3 * mean).EstimateTrace(relative);
         Assert.True(first is { Status: EstimateStatus.Ok } && first.Contains(truth), $"{first} for {truth}");
         Assert.InRange(first.Margin / truth, 0.005, 0.02);
 
-        var absolute = new EstimateOptions { AbsoluteTolerance = 200 * mean * Size * 0.002, Confidence = 0.999 };
+        var absolute = sampled with { AbsoluteTolerance = 200 * mean * Size * 0.002 };
         Estimate second = Band.Function(f).Scale(200.0).EstimateTrace(absolute);
         Assert.True(second is { Status: EstimateStatus.Ok } && second.Contains(200 * mean * Size), second.ToString());
         Assert.InRange(second.Margin / absolute.AbsoluteTolerance.Value, 0.25, 1);

@@ -11,10 +11,10 @@ internal static class FillOrder
     private const double DenseRowFactor = 10;
 
     // Work, in multiply-adds of a large dense product, fitted to the times on meshes and random graphs.
-    // A visit takes 2.5 ns on a core that does 5·10¹⁰ multiply-adds a second.
-    private const double WorkPerVisit = 125;
-    private const double WorkPerRow = 2500;
-    private const double WorkPerEdge = 10;
+    // A visit takes 2.5 ns on a core that does 2·10¹⁰ multiply-adds a second.
+    private const double WorkPerVisit = 50;
+    private const double WorkPerRow = 1000;
+    private const double WorkPerEdge = 4;
 
     // The list entries that the search reads on a mesh.
     private const double TypicalVisitsPerRow = 65;
