@@ -3,8 +3,8 @@ namespace RandSimd.Bench;
 /// <summary>Whether <c>Auto</c> takes the faster of the exact method and sampling to 1%, on both sides of each crossover.</summary>
 internal sealed class AutoChoice(Report report)
 {
-    // A route that takes longer is stopped, as it has lost by then.
-    private const double MostSeconds = 4;
+    // A route is stopped once it has taken this long, and twice as long as the default: it has lost by then.
+    private const double LeastPatience = 2;
 
     private readonly double[] _scratch = GC.AllocateUninitializedArray<double>(300_000_000);
 
@@ -75,16 +75,18 @@ internal sealed class AutoChoice(Report report)
 
     private void Row(string problem, Call estimate, EstimateMethod sampling = EstimateMethod.Hutchinson)
     {
-        double exact = Seconds(estimate, EstimateMethod.Exact), sampled = Seconds(estimate, sampling);
-        double auto = Seconds(estimate, EstimateMethod.Auto);
+        double auto = Seconds(estimate, EstimateMethod.Auto, Timeout.InfiniteTimeSpan);
+        TimeSpan patience = TimeSpan.FromSeconds(Math.Max(LeastPatience, 2 * auto));
+        double exact = Seconds(estimate, EstimateMethod.Exact, patience), sampled = Seconds(estimate, sampling, patience);
+        double best = Math.Min(exact, sampled);
         string choice = estimate(default, new(_scratch)).Status == EstimateStatus.Exact ? "exact" : "sampling";
-        report.Row(problem, Format(exact), Format(sampled), choice, $"{auto / Math.Min(exact, sampled):0.0}");
+        report.Row(problem, Format(exact), Format(sampled), choice, double.IsFinite(best) ? $"{auto / best:0.0}" : "below 0.5");
 
-        static string Format(double seconds) => double.IsFinite(seconds) ? Timing.Format(seconds) : $"over {MostSeconds} s";
+        string Format(double seconds) => double.IsFinite(seconds) ? Timing.Format(seconds) : $"over {patience.TotalSeconds:0} s";
     }
 
-    /// <summary>The best of three turns; infinite if a method other than the default has to be stopped.</summary>
-    private double Seconds(Call estimate, EstimateMethod method)
+    /// <summary>The best of three turns; infinite if one has to be stopped.</summary>
+    private double Seconds(Call estimate, EstimateMethod method, TimeSpan patience)
     {
         try
         {
@@ -97,9 +99,8 @@ internal sealed class AutoChoice(Report report)
 
         double Once()
         {
-            using var limit = new CancellationTokenSource(TimeSpan.FromSeconds(MostSeconds));
-            CancellationToken token = method == EstimateMethod.Auto ? default : limit.Token;
-            return estimate(new() { Method = method }, new(_scratch) { CancellationToken = token }).Value;
+            using var limit = new CancellationTokenSource(patience);
+            return estimate(new() { Method = method }, new(_scratch) { CancellationToken = limit.Token }).Value;
         }
     }
 }

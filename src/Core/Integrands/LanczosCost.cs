@@ -11,8 +11,8 @@ internal readonly record struct LanczosCost(double StepWork, bool SolvesRules)
     private const double ExpSteps = 30;
     private const double OtherSteps = 60;
 
-    // A well-conditioned matrix takes about this share of them.
-    private const double EasyShare = 0.15;
+    // A very well conditioned matrix takes about this share of them.
+    private const double EasyShare = 0.07;
 
     public double OfTypicalForm(in MatrixFunction f) => Of(TypicalSteps(f));
 
