@@ -14,6 +14,9 @@ internal readonly record struct LanczosCost(double StepWork, bool SolvesRules)
     // A very well conditioned matrix takes about this share of them.
     private const double EasyShare = 0.07;
 
+    // Starting a form and reading it, which counts on small matrices.
+    private const double StartWork = 20_000;
+
     public double OfTypicalForm(in MatrixFunction f) => Of(TypicalSteps(f));
 
     public double OfEasyForm(in MatrixFunction f) => Of(Math.Min(TypicalSteps(f), EasyShare * Math.Max(TypicalSteps(f), OtherSteps)));
@@ -34,5 +37,5 @@ internal readonly record struct LanczosCost(double StepWork, bool SolvesRules)
         return f.Kind == FunctionKind.Exp ? ExpSteps : OtherSteps;
     }
 
-    private double Of(double steps) => (steps * StepWork) + (SolvesRules ? LaneQuadrature.Work(steps) : 0);
+    private double Of(double steps) => StartWork + (steps * StepWork) + (SolvesRules ? LaneQuadrature.Work(steps) : 0);
 }

@@ -43,10 +43,16 @@ internal abstract class FactorRoute<T> : ExactRoute<T>
             return LastResortBytes / sizeof(double);
         }
 
+        if (problem.Options.MemoryLimit is { } limit)
+        {
+            // A dense route's scratch is known at once, and it is for the plan to find that it does not fit.
+            return isSparse ? limit / sizeof(double) : (long)Cholesky.MaxSize * Cholesky.MaxSize;
+        }
+
         // Unasked, most of the machine's or the container's memory is left to others.
         long unasked = problem.Method == EstimateMethod.Exact
             ? Math.Max(UnaskedBytes, isSparse ? MachineBytes / 2 : 0)
             : Math.Min(UnaskedBytes, MachineBytes / 4);
-        return (problem.Options.MemoryLimit ?? unasked) / sizeof(double);
+        return unasked / sizeof(double);
     }
 }
