@@ -39,7 +39,7 @@ internal static class KernelCrossover
         return stored;
     }
 
-    /// <summary>The bare factor: the exact method also inverts it, to bound its rounding.</summary>
+    /// <summary>The bare factor, without the exact method's bound on its rounding.</summary>
     private static double Factor(Span2D<double> k)
     {
         double sum = Cholesky.TryFactor(k) ? 0 : double.NaN;

@@ -86,6 +86,18 @@ public class HedgeTests
         Assert.InRange(e.Row.GetValueOrDefault(), 4998, 4999);
     }
 
+    [Fact]
+    public void AnAsymmetryThatSamplingAcceptsIsFactoredToo()
+    {
+        const int Size = 5000;
+        (int Row, int Column)[] places = [.. Enumerable.Range(1, (3 * Size) - 2).Select(p => (p / 3, (p / 3) + (p % 3) - 1))];
+        double[] values = [.. places.Select(place => place.Row == place.Column ? 2.0 : -1)];
+        values[1] += 1e-8;
+        CsrMatrix<double> a = CsrMatrix.FromTriplets<double>(
+            Size, Size, Array.ConvertAll(places, place => place.Row), Array.ConvertAll(places, place => place.Column), values);
+        Assert.Equal(Math.Log(Size + 1), a.EstimateLogDeterminant(new() { Method = EstimateMethod.Exact }).Value, 1e-6);
+    }
+
     [Theory]
     [InlineData(2500)]
     [InlineData(2501)]

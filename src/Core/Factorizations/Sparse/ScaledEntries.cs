@@ -40,6 +40,7 @@ internal ref struct ScaledEntries
         OperatorRef<T> a,
         double scale,
         double shift,
+        bool checksSymmetry,
         scoped SymmetricPattern pattern,
         scoped Span<double> scales,
         scoped ref Workspace<T> workspace)
@@ -55,7 +56,9 @@ internal ref struct ScaledEntries
         Span<Row> rows = rest.Take<Row>(size);
         var entries = new ScaledEntries { Diagonal = values[..size], OffDiagonal = values[size..], FailingRow = -1 };
         entries.ScaleDiagonal(scale, shift, pattern.Offsets, scales, rows);
-        double tolerance = Math.Max(FileAsymmetry, RoundingUnits * Precision.Epsilon<T>());
+        double tolerance = checksSymmetry
+            ? Math.Max(FileAsymmetry, RoundingUnits * Precision.Epsilon<T>())
+            : double.PositiveInfinity;
         entries.ScalePairs(scale, tolerance, pattern, rows, workspace.CancellationToken);
         return entries;
     }

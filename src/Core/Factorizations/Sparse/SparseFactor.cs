@@ -65,10 +65,11 @@ internal ref struct SparseFactor<TValue>
     /// <returns>−1, or the row of A whose pivot is not above 0.</returns>
     /// <exception cref="OperatorException">M is not finite, or not symmetric.</exception>
     /// <exception cref="ArgumentException">An entry lies outside the pattern that was analyzed.</exception>
-    public int Factor<T>(OperatorRef<T> a, double scale, double shift, scoped Workspace<T> workspace)
+    public int Factor<T>(
+        OperatorRef<T> a, double scale, double shift, scoped Workspace<T> workspace, bool checksSymmetry = true)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        var entries = ScaledEntries.Read(a, scale, shift, Analysis.Pattern, Scales, ref workspace);
+        var entries = ScaledEntries.Read(a, scale, shift, checksSymmetry, Analysis.Pattern, Scales, ref workspace);
         if (entries.FailingRow >= 0)
         {
             return entries.FailingRow;

@@ -92,7 +92,8 @@ internal sealed class SparseCholeskyRoute<T> : FactorRoute<T>
                 }
             }
 
-            return _factor.Factor(a, scale, shift, workspace);
+            // The estimate has judged symmetry already, and what it accepts must not depend on the route.
+            return _factor.Factor(a, scale, shift, workspace, checksSymmetry: false);
         }
 
         public void SolveHalf(scoped Span2D<double> block, scoped Workspace<T> workspace) => _factor.SolveHalf(block, workspace);
