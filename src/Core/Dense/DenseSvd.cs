@@ -70,6 +70,9 @@ internal static class DenseSvd
         {
             BlockReflector.ApplyAllReversed(w, vt, stage.Part(rightDone / all, 1), workspace);
         }
+
+        RestoreUnitLengths(ut);
+        RestoreUnitLengths(vt);
     }
 
     /// <summary>
@@ -84,6 +87,16 @@ internal static class DenseSvd
         if (wantsVt)
         {
             vt.CopyTo(w);
+        }
+    }
+
+    /// <summary>Each reflector's own rounding stretches a vector a little, and that adds up.</summary>
+    private static void RestoreUnitLengths(Span2D<double> vectors)
+    {
+        for (int i = 0; i < vectors.Height; i++)
+        {
+            Span<double> vector = vectors.GetRowSpan(i);
+            TensorPrimitives.Divide(vector, Math.Sqrt(RowPasses.Dot(vector, vector)), vector);
         }
     }
 
